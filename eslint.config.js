@@ -1,36 +1,23 @@
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
+import { readdirSync } from 'node:fs'
 import typescript from 'typescript-eslint'
 
-/** What each folder of src may import. docs/architecture.md explains the layers. */
-const LAYERS = {
-  components: [],
-  maths: ['components'],
-  kernels: ['components'],
-  hierarchy: ['components', 'maths'],
-  systems: ['components', 'maths', 'hierarchy'],
-  space: ['components', 'maths', 'hierarchy', 'systems'],
-  world: ['components', 'hierarchy', 'kernels', 'systems'],
-  diagnosis: ['components', 'maths', 'hierarchy', 'space'],
-  conversion: ['components', 'maths', 'hierarchy', 'systems', 'space'],
-  sources: ['components', 'maths', 'conversion'],
-  links: ['components', 'systems', 'world', 'sources'],
-  skins: ['components', 'kernels', 'systems', 'sources'],
-  threads: ['components', 'kernels', 'systems', 'world'],
-  conformance: [],
-}
+/** The folders of src, lowest first. Each may import only those before it; docs/architecture.md explains them. */
+const LAYERS = ['errors', 'components', 'maths', 'memory']
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } })
 
 const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engines are typed by shape, never imported.' }
 
-const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
-  const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other))
-  // The conformance adapter uses the public API, as any other implementation's would.
-  const entryPoints = layer === 'conformance' ? '' : '|index\\.js'
-  const regex = `^(\\.\\./)+((${others.join('|')})/${entryPoints})`
-  return forbid([`src/${layer}/**`], ENGINES, { regex, message: `${layer} may import only: ${allowed.join(', ')}.` })
+const FOLDERS = readdirSync('src', { withFileTypes: true }).filter((entry) => entry.isDirectory())
+
+const layerRules = FOLDERS.map(({ name }) => {
+  const above = LAYERS.includes(name) ? FOLDERS.map((folder) => folder.name) : []
+  const forbidden = above.filter((other) => !LAYERS.slice(0, LAYERS.indexOf(name) + 1).includes(other))
+  const regex = `^(\\.\\./)+(${forbidden.join('|')})/`
+  return forbid([`src/${name}/**`], ENGINES, { regex, message: `${name} may import only the layers below it.` })
 })
 
 export default defineConfig(

@@ -1,7 +1,8 @@
 // Builds what ships as a string, so that users need no loader, URL or tool chain.
 import asc from 'assemblyscript/asc'
 import { buildSync } from 'esbuild'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join, sep } from 'node:path'
 
 const FLAGS = '-O3 --noAssert --runtime stub --importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'
 
@@ -38,6 +39,9 @@ function embedCases(input: string, output: string): void {
 }
 
 embedCases('conformance/cases.json', 'src/conformance/cases.generated.ts')
-embedWorker('src/threads/worker.ts', 'src/threads/worker.generated.ts')
-await embedKernel('src/kernels/assembly/skins.ts', 'src/kernels/skins.generated.ts')
-await embedKernel('src/kernels/assembly/transforms.ts', 'src/kernels/transforms.generated.ts')
+embedWorker('src/update/threads/worker.ts', 'src/update/threads/worker.generated.ts')
+// Any folder with an assembly/kernel.ts gets a kernel.generated.ts, so a feature needs no entry here.
+for (const path of readdirSync('src', { recursive: true, encoding: 'utf8' })) {
+  if (!path.endsWith(join('assembly', 'kernel.ts'))) continue
+  await embedKernel(`src/${path.replaceAll(sep, '/')}`, join('src', path, '../../kernel.generated.ts'))
+}

@@ -1,3 +1,3 @@
-export { convertBabylon, type BabylonNode, type BabylonNodeOf } from './sources/babylon.js'
-export type { LinkOptions } from './links/engine-links.js'
-export { linkBabylon, pullFromBabylonSystem, pushToBabylonSystem, unlinkBabylon } from './links/babylon.js'
+export { convertBabylon, type BabylonNode, type BabylonNodeOf } from './engines/babylon/convert.js'
+export type { LinkOptions } from './engines/links.js'
+export { linkBabylon, pullFromBabylonSystem, pushToBabylonSystem, unlinkBabylon } from './engines/babylon/link.js'

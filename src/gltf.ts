@@ -1,1 +1,1 @@
-export { convertGltf, type GltfDocument, type GltfNode, type GltfOptions } from './sources/gltf.js'
+export { convertGltf, type GltfDocument, type GltfNode, type GltfOptions } from './conversion/gltf/convert.js'

@@ -1,2 +1,2 @@
-export { convertFbx, type FbxNode } from './sources/fbx.js'
-export { convertMaya, type MayaNode } from './sources/maya.js'
+export { convertFbx, type FbxNode } from './conversion/fbx/convert.js'
+export { convertMaya, type MayaNode } from './conversion/maya/convert.js'

@@ -1,8 +1,8 @@
-export { convertPlayCanvas, type PlayCanvasNode, type PlayCanvasNodeOf } from './sources/playcanvas.js'
-export type { LinkOptions } from './links/engine-links.js'
+export { convertPlayCanvas, type PlayCanvasNode, type PlayCanvasNodeOf } from './engines/playcanvas/convert.js'
+export type { LinkOptions } from './engines/links.js'
 export {
   linkPlayCanvas,
   pullFromPlayCanvasSystem,
   pushToPlayCanvasSystem,
   unlinkPlayCanvas,
-} from './links/playcanvas.js'
+} from './engines/playcanvas/link.js'

@@ -7,6 +7,6 @@ export {
   setSkinCulled,
   skinMatrixSystem,
   type SkinDefinition,
-} from './skins/skins.js'
-export { addGltfSkins, type GltfSkinDocument } from './skins/gltf-skins.js'
-export { addThreeSkins } from './skins/three-skins.js'
+} from './features/skinning/skins.js'
+export { addGltfSkins, type GltfSkinDocument } from './features/skinning/gltf-skins.js'
+export { addThreeSkins } from './engines/three/skins.js'

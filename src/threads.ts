@@ -1,1 +1,1 @@
-export { startTransformThreads, type ThreadOptions, type TransformThreads } from './threads/start.js'
+export { startTransformThreads, type ThreadOptions, type TransformThreads } from './update/threads/start.js'

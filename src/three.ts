@@ -1,4 +1,4 @@
-export { convertThree, type ThreeNodeOf, type ThreeObject } from './sources/three.js'
-export type { LinkOptions } from './links/engine-links.js'
-export { linkThree, pullFromThreeSystem, pushToThreeSystem, unlinkThree } from './links/three.js'
-export { linkInstancedMesh, unlinkInstancedMesh, type ThreeInstancedMesh } from './links/three-instances.js'
+export { convertThree, type ThreeNodeOf, type ThreeObject } from './engines/three/convert.js'
+export type { LinkOptions } from './engines/links.js'
+export { linkThree, pullFromThreeSystem, pushToThreeSystem, unlinkThree } from './engines/three/link.js'
+export { linkInstancedMesh, unlinkInstancedMesh, type ThreeInstancedMesh } from './engines/three/instances.js'

@@ -1,5 +1,5 @@
 // What the walker asks of a kind of scene graph.
-import { faultInNumbers, show } from '../components/errors.js'
+import { faultInNumbers, show } from '../errors/errors.js'
 import type { Blueprint } from './blueprint.js'
 
 /** A node's transform. The walker uses `live` as far as it gives the exact matrix, and falls back on the matrix. */

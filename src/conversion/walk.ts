@@ -1,6 +1,6 @@
 // Reads a source graph, parents first, and finds each node's exact matrices. It does not touch the world.
 import { mat4 } from 'gl-matrix'
-import { show, TransformError } from '../components/errors.js'
+import { show, TransformError } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
 import { newMatrix } from '../maths/scratch.js'
 import { composeParentScaleInverse } from '../systems/parent-scale-inverse.js'

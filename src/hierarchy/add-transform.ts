@@ -1,9 +1,9 @@
 import type { EntityId, World } from 'bitecs'
 import type { ReadonlyQuat, ReadonlyVec3 } from 'gl-matrix'
-import { ensureComponent, requireEntity } from '../components/entities.js'
-import { requireNumbers } from '../components/errors.js'
+import { ensureComponent, requireEntity } from '../ecs/entities.js'
+import { requireNumbers } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
-import { stateOf } from '../components/state.js'
+import { stateOf } from '../world/state.js'
 import { assign, assignRotation, assignScale } from './edits.js'
 import { checkParent, makeChild, makeRoot } from './reparent.js'
 

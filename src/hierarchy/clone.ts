@@ -11,13 +11,13 @@ import {
   type EntityId,
   type World,
 } from 'bitecs'
-import { pairOf } from '../components/bitecs-internals.js'
+import { pairOf } from '../ecs/internals.js'
 import { BOOKKEEPING_MASK, has, idsIn } from '../components/catalog.js'
-import { maskOf, requireEntity } from '../components/entities.js'
+import { maskOf, requireEntity } from '../ecs/entities.js'
 import { Id } from '../components/ids.js'
-import { isPrefab } from '../components/prefabs.js'
-import { stateOf, type TransformState } from '../components/state.js'
-import { copyValue } from '../components/values.js'
+import { isPrefab } from '../ecs/prefabs.js'
+import { stateOf, type TransformState } from '../world/state.js'
+import { copyValue } from '../memory/values.js'
 import { assign } from './edits.js'
 import { currentParent, isOrphan, subtreeOf } from './relatives.js'
 import { makeRoot } from './reparent.js'

@@ -2,16 +2,16 @@
 import type { EntityId } from 'bitecs'
 import type { ReadonlyQuat } from 'gl-matrix'
 import { eulerOrderOf, lowestBit } from '../components/catalog.js'
-import { dropComponent, ensureComponent, maskOf } from '../components/entities.js'
+import { dropComponent, ensureComponent, maskOf } from '../ecs/entities.js'
 import { Id, Stage } from '../components/ids.js'
-import { mark, touch } from '../components/marks.js'
-import { isPrefab, noteInitialised } from '../components/prefabs.js'
+import { mark, touch } from './pending-edits.js'
+import { isPrefab, noteInitialised } from '../ecs/prefabs.js'
 import { selectInputs } from '../components/rules.js'
-import type { TransformState } from '../components/state.js'
-import { writeValue } from '../components/values.js'
+import type { TransformState } from '../world/state.js'
+import { writeValue } from '../memory/values.js'
 import { quaternionToEuler } from '../maths/euler.js'
 import { newVector } from '../maths/scratch.js'
-import { assignParent, noticeParent } from './links.js'
+import { assignParent, noticeParent } from './parenting.js'
 
 /** Writes a component that the entity has, with what must come before and after, but does not mark the entity. */
 export function overwrite(state: TransformState, eid: EntityId, id: Id, value: ArrayLike<number>): void {

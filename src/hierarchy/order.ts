@@ -1,9 +1,9 @@
 // The flat, parents-first list of linked entities. An edit moves one subtree to the end and leaves holes behind.
 import type { EntityId } from 'bitecs'
-import { clearBit, hasBit, setBit, takeNext } from '../components/bitset.js'
+import { clearBit, hasBit, setBit, takeNext } from '../memory/bitset.js'
 import { Id } from '../components/ids.js'
-import { mark } from '../components/marks.js'
-import type { TransformState } from '../components/state.js'
+import { mark } from './pending-edits.js'
+import type { TransformState } from '../world/state.js'
 
 // In `slotOf`, beside real slots from 1 up.
 const NO_SLOT = 0

@@ -1,7 +1,7 @@
-import { takeNext } from '../components/bitset.js'
-import { requestReconciling } from '../components/marks.js'
-import type { TransformState } from '../components/state.js'
-import { noticeNewChildren, noticeParent } from './links.js'
+import { takeNext } from '../memory/bitset.js'
+import { requestReconciling } from './pending-edits.js'
+import type { TransformState } from '../world/state.js'
+import { noticeNewChildren, noticeParent } from './parenting.js'
 
 /** Finds raw writes to `Parent.value`: all of them, or under manual change detection those on marked entities. */
 export function noticeRawParents(state: TransformState): void {

@@ -1,12 +1,12 @@
 // The parent system's edits to the world. Each fires users' observers, which may edit it in turn.
 import { addComponent, removeComponent, type EntityId } from 'bitecs'
-import { lifeOf } from '../components/bitecs-internals.js'
+import { lifeOf } from '../ecs/internals.js'
 import { has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import { requestReconciling } from '../components/marks.js'
-import type { TransformState } from '../components/state.js'
-import { parentValues } from '../components/storage.js'
-import { hasLinkedChild, isLinked } from './links.js'
+import { requestReconciling } from './pending-edits.js'
+import type { TransformState } from '../world/state.js'
+import { parentValues } from '../memory/storage.js'
+import { hasLinkedChild, isLinked } from './parenting.js'
 import { isOrphan, linkedParent } from './relatives.js'
 import { carryLocalMatrixToWorld } from './reparent.js'
 

@@ -11,10 +11,10 @@ import {
 } from 'bitecs'
 import { has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import { stateOf } from '../components/state.js'
-import { lifeOf } from '../components/bitecs-internals.js'
-import { parentValues } from '../components/storage.js'
-import { isLinked } from './links.js'
+import { stateOf } from '../world/state.js'
+import { lifeOf } from '../ecs/internals.js'
+import { parentValues } from '../memory/storage.js'
+import { isLinked } from './parenting.js'
 import { makeChild, makeRoot } from './reparent.js'
 
 interface Follower {

@@ -1,7 +1,7 @@
 import { removeEntity, type EntityId, type World } from 'bitecs'
-import { lifeOf } from '../components/bitecs-internals.js'
-import { requireEntity } from '../components/entities.js'
-import { stateOf } from '../components/state.js'
+import { lifeOf } from '../ecs/internals.js'
+import { requireEntity } from '../ecs/entities.js'
+import { stateOf } from '../world/state.js'
 import { subtreeOf } from './relatives.js'
 
 /** Removes an entity and all its descendants, children before their parents. */

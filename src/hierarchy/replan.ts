@@ -1,13 +1,13 @@
 // Gives every touched entity its new plan, and writes it where the backends read it.
 import type { EntityId } from 'bitecs'
-import { clearBit, flipBit, hasBit, takeNext, type Bitset } from '../components/bitset.js'
+import { clearBit, flipBit, hasBit, takeNext, type Bitset } from '../memory/bitset.js'
 import { has, lowestBit } from '../components/catalog.js'
-import { handOverWorldMatrix, settleBackups } from '../components/handover.js'
+import { handOverWorldMatrix, settleBackups } from './handover.js'
 import { Id, Stage } from '../components/ids.js'
-import { lastPlan, mark, requestReconciling, touch } from '../components/marks.js'
+import { lastPlan, mark, requestReconciling, touch } from './pending-edits.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
-import type { TransformState } from '../components/state.js'
-import { isLinked, noticeNewChildren, noticeParent } from './links.js'
+import type { TransformState } from '../world/state.js'
+import { isLinked, noticeNewChildren, noticeParent } from './parenting.js'
 import { evict, placeEvicted } from './order.js'
 import { planUnder } from './relatives.js'
 

@@ -1,8 +1,8 @@
 // Works off the structural edits since the last update, and those that users' callbacks make meanwhile.
 import type { EntityId } from 'bitecs'
-import { takeNext } from '../components/bitset.js'
-import { TransformError } from '../components/errors.js'
-import type { TransformState } from '../components/state.js'
+import { takeNext } from '../memory/bitset.js'
+import { TransformError } from '../errors/errors.js'
+import type { TransformState } from '../world/state.js'
 import type { TransformWarning } from '../components/types.js'
 import { noticeRawParents } from './raw-writes.js'
 import { reconcile } from './reconcile.js'

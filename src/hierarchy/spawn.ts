@@ -1,7 +1,7 @@
 import { addEntity, removeEntity, type EntityId } from 'bitecs'
-import { lifeOf, upcomingId } from '../components/bitecs-internals.js'
-import { capacityError, fitsCapacity } from '../components/entities.js'
-import type { TransformState } from '../components/state.js'
+import { lifeOf, upcomingId } from '../ecs/internals.js'
+import { capacityError, fitsCapacity } from '../ecs/entities.js'
+import type { TransformState } from '../world/state.js'
 
 /** Makes `count` entities and hands them to `build`. If they do not fit or `build` throws, none are left. */
 export function spawnAllOrNone<Result>(

@@ -1,9 +1,9 @@
 // All of these are right at any moment: they read the components, not the result of the last update.
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3, type ReadonlyVec3 } from 'gl-matrix'
-import { requireTransform } from '../components/entities.js'
-import { requireNumbers } from '../components/errors.js'
-import { stateOf } from '../components/state.js'
+import { requireTransform } from '../ecs/entities.js'
+import { requireNumbers } from '../errors/errors.js'
+import { stateOf } from '../world/state.js'
 import { readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { requireInverse } from './ownership.js'

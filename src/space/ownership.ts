@@ -1,10 +1,10 @@
 // The reasons for which a world-space edit is refused. All are checked before anything is written.
 import type { EntityId } from 'bitecs'
 import { has, lowestBit, NAMES } from '../components/catalog.js'
-import { TransformError } from '../components/errors.js'
+import { TransformError } from '../errors/errors.js'
 import { Id, Stage } from '../components/ids.js'
 import { RULES } from '../components/rules.js'
-import type { TransformState } from '../components/state.js'
+import type { TransformState } from '../world/state.js'
 import { invertOrZero } from '../maths/inverse.js'
 import type { CurrentValues } from './current-values.js'
 import { isHeldByCycle } from './world-matrix.js'

@@ -1,6 +1,6 @@
 import type { EntityId, World } from 'bitecs'
-import { requireEntity } from '../components/entities.js'
-import { stateOf } from '../components/state.js'
+import { requireEntity } from '../ecs/entities.js'
+import { stateOf } from '../world/state.js'
 import { checkParent, makeChild, makeRoot } from '../hierarchy/reparent.js'
 import { reparentInPlace } from './keep-world.js'
 

@@ -1,10 +1,10 @@
 // Each of these throws, and changes nothing, where a user's system owns the output or the parent is singular.
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3, type ReadonlyQuat, type ReadonlyVec3 } from 'gl-matrix'
-import { requireTransform } from '../components/entities.js'
-import { requireNumbers, TransformError } from '../components/errors.js'
+import { requireTransform } from '../ecs/entities.js'
+import { requireNumbers, TransformError } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
-import { stateOf, type TransformState } from '../components/state.js'
+import { stateOf, type TransformState } from '../world/state.js'
 import { isOrphan, linkedParent } from '../hierarchy/relatives.js'
 import { makeRoot } from '../hierarchy/reparent.js'
 import { readAxis } from '../maths/axes.js'

@@ -3,7 +3,7 @@ import { eulerOrderOf, lowestBit } from '../components/catalog.js'
 import { Stage } from '../components/ids.js'
 import { eulerToQuaternion } from '../maths/euler.js'
 import type { Inputs } from './factors.js'
-import { runSystems } from './update.js'
+import { runSystems } from '../update/update.js'
 
 export function composeEuler(out: Float64Array, reads: number, inputs: Inputs): void {
   const id = lowestBit(reads)

@@ -1,6 +1,6 @@
 import type { World } from 'bitecs'
 import { Stage } from '../components/ids.js'
-import { runSystems } from './update.js'
+import { runSystems } from '../update/update.js'
 
 /** `LocalToWorld` of a linked child = its parent's LocalToWorld · LocalToParent, parents first. */
 export function localToParentSystem<W extends World>(world: W): W {

@@ -4,7 +4,7 @@ import { has, lowestBit } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { invertOrZero } from '../maths/inverse.js'
 import type { Inputs } from './factors.js'
-import { runSystems } from './update.js'
+import { runSystems } from '../update/update.js'
 
 export function composeParentScaleInverse(out: Float64Array, reads: number, parent: Inputs): void {
   if (has(reads, Id.CompositeScale)) {

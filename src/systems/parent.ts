@@ -1,5 +1,5 @@
 import type { World } from 'bitecs'
-import { runSystems } from './update.js'
+import { runSystems } from '../update/update.js'
 
 /**
  * Takes in writes to `Parent.value`, turns orphans into roots, reports cycles, and gives `PreviousParent` to exactly

@@ -2,7 +2,7 @@ import type { World } from 'bitecs'
 import { mat4 } from 'gl-matrix'
 import { Id, Stage } from '../components/ids.js'
 import { multiplyBy, rotateBy, scaleBy, translateBy, type Inputs } from './factors.js'
-import { runSystems } from './update.js'
+import { runSystems } from '../update/update.js'
 
 export function composeTrs(out: Float64Array, reads: number, inputs: Inputs): void {
   mat4.identity(out)

@@ -1,15 +1,15 @@
 // What `set`, `getComponent`, `IsA` and the serializers see of a component.
 import { observe, onGet, onSet, type EntityId } from 'bitecs'
 import { has, MATRIX, NAMES, SHAPES } from '../components/catalog.js'
-import { fitsCapacity, maskOf, requireEntity } from '../components/entities.js'
-import { requireNumbers, show, TransformError } from '../components/errors.js'
+import { fitsCapacity, maskOf, requireEntity } from '../ecs/entities.js'
+import { requireNumbers, show, TransformError } from '../errors/errors.js'
 import type { Id } from '../components/ids.js'
-import { lastPlan, mark } from '../components/marks.js'
-import type { MatrixAccess } from '../components/matrix-view.js'
+import { lastPlan, mark } from '../hierarchy/pending-edits.js'
+import type { MatrixAccess } from '../ecs/matrix-view.js'
 import { isSystemWritten } from '../components/plan.js'
-import { initialiseIfBlank, isPrefab, noteInitialised } from '../components/prefabs.js'
-import type { TransformState } from '../components/state.js'
-import { copyValue, resetValue } from '../components/values.js'
+import { initialiseIfBlank, isPrefab, noteInitialised } from '../ecs/prefabs.js'
+import type { TransformState } from './state.js'
+import { copyValue, resetValue } from '../memory/values.js'
 import { assign, overwrite } from '../hierarchy/edits.js'
 
 function getData(state: TransformState, id: Id, eid: EntityId): object {

@@ -1,14 +1,14 @@
 // Mirrors in a bit mask which components each entity has, because kernels cannot ask bitECS.
 import { hasComponent, removeComponent, type EntityId } from 'bitecs'
-import { observeRoster } from '../components/bitecs-internals.js'
-import { clearBit } from '../components/bitset.js'
+import { observeRoster } from '../ecs/internals.js'
+import { clearBit } from '../memory/bitset.js'
 import { BOOKKEEPING_MASK, has } from '../components/catalog.js'
-import { capacityError, fitsCapacity } from '../components/entities.js'
+import { capacityError, fitsCapacity } from '../ecs/entities.js'
 import { Id } from '../components/ids.js'
-import { mark, touch } from '../components/marks.js'
-import type { TransformState } from '../components/state.js'
-import { resetValue } from '../components/values.js'
-import { disown, disownIfRemoved, noticeParent, reviewChildren } from '../hierarchy/links.js'
+import { mark, touch } from '../hierarchy/pending-edits.js'
+import type { TransformState } from './state.js'
+import { resetValue } from '../memory/values.js'
+import { disown, disownIfRemoved, noticeParent, reviewChildren } from '../hierarchy/parenting.js'
 import { reviewBookkeeping } from '../hierarchy/reconcile.js'
 
 function added(state: TransformState, id: Id, eid: EntityId): void {

@@ -1,5 +1,5 @@
-import { show, TransformError } from '../components/errors.js'
-import type { Settings } from '../components/state.js'
+import { show, TransformError } from '../errors/errors.js'
+import type { Settings } from './state.js'
 import type { TransformOptions, TransformWarning } from '../components/types.js'
 
 /** What fits in WebAssembly's 4 GiB, with the default room for skins. */

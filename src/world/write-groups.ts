@@ -1,7 +1,7 @@
 import { observe, onAdd, onRemove, query, type EntityId, type QueryResult, type World } from 'bitecs'
-import { show, TransformError } from '../components/errors.js'
-import { lastPlan, mark, touch } from '../components/marks.js'
-import { stateOf } from '../components/state.js'
+import { show, TransformError } from '../errors/errors.js'
+import { lastPlan, mark, touch } from '../hierarchy/pending-edits.js'
+import { stateOf } from './state.js'
 
 /** The components that a system writes, and those that it only reads. */
 export interface WriteGroupQuery {

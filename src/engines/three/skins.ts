@@ -1,0 +1,31 @@
+import type { EntityId, World } from 'bitecs'
+import { show, TransformError } from '../../errors/errors.js'
+import { addSkins, type SkinDefinition } from '../../features/skinning/skins.js'
+
+interface SkinnedMesh {
+  readonly name?: string
+  readonly skeleton?: {
+    readonly bones: readonly ({ readonly name?: string } | undefined)[]
+    readonly boneInverses: readonly { readonly elements: ArrayLike<number> }[]
+  }
+}
+
+/**
+ * Gives a skin to the entity of every `SkinnedMesh` in a map from `convertThree`, and returns those entities.
+ * Each palette is what the mesh's `Skeleton` would have in `boneMatrices`.
+ */
+export function addThreeSkins(world: World, entities: ReadonlyMap<object, EntityId>): EntityId[] {
+  const definitions = new Map<EntityId, SkinDefinition>()
+  for (const [object, eid] of entities) {
+    const { name, skeleton } = object as SkinnedMesh
+    if (!skeleton?.bones.length) continue
+    const joints = skeleton.bones.map((bone) => {
+      const joint = bone && entities.get(bone)
+      if (joint) return joint
+      const problem = `Bone ${show(bone?.name)} of mesh ${show(name)} was not converted`
+      throw new TransformError('bad-skin', `${problem}. Convert a root that holds both.`)
+    })
+    definitions.set(eid, { joints, inverseBindMatrices: skeleton.boneInverses.map(({ elements }) => elements) })
+  }
+  return addSkins(world, definitions)
+}

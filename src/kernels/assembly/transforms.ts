@@ -1,5 +1,0 @@
-// The SIMD backend. Its JavaScript twin is systems/js-backend.ts.
-export { findRewrittenParents } from './detect'
-export { setThread } from './memory'
-export { propagate } from './propagate'
-export { runStages } from './stages'

@@ -1,0 +1,93 @@
+// Finds raw writes by comparing components with their shadow copies. The twin of simd/assembly/detect.ts.
+import { lowestBit, MATRIX, SHAPES } from '../../components/catalog.js'
+import { Id, Stage } from '../../components/ids.js'
+import { READERS } from '../../components/rules.js'
+import { matricesOf, parentValues, shadowMatricesOf, type Field, type Storage } from '../../memory/storage.js'
+import { copyMatrix, matricesDiffer } from '../../memory/values.js'
+
+const asBits = (field: Field): Int32Array => new Int32Array(field.buffer, field.byteOffset, field.length)
+
+/** Makes `stages` dirty on those of the entities in `bits` that they run on. */
+export function makeDirty({ dirty, runs }: Storage, stages: number, word: number, bits: number): void {
+  for (; stages; stages &= stages - 1) {
+    const stage = lowestBit(stages)
+    dirty[stage][word] |= bits & runs[stage][word]
+  }
+}
+
+function syncField(values: Int32Array, shadows: Int32Array, first: number): number {
+  let changed = 0
+  for (let lane = 0; lane < 32; lane++) {
+    const value = values[first + lane]
+    if (value === shadows[first + lane]) continue
+    shadows[first + lane] = value
+    changed |= 1 << lane
+  }
+  return changed
+}
+
+export class Detector {
+  // As integers, in which NaN equals itself.
+  private readonly values: Int32Array[][]
+  private readonly shadows: Int32Array[][]
+
+  constructor(private readonly storage: Storage) {
+    this.values = storage.values.map((fields) => fields.map(asBits))
+    this.shadows = storage.shadows.map((fields) => fields.map(asBits))
+  }
+
+  detectChanges(id: Id, fromWord: number, toWord: number): void {
+    const watched = this.storage.watched[id]
+    const values = this.values[id]
+    const shadows = this.shadows[id]
+    for (let word = fromWord; word < toWord; word++) {
+      if (!watched[word]) continue
+      if (SHAPES[id] === MATRIX) {
+        this.detectInMatrices(id, word, watched[word])
+        continue
+      }
+      let changed = 0
+      for (let field = 0; field < values.length; field++) changed |= syncField(values[field], shadows[field], word << 5)
+      if (changed) makeDirty(this.storage, READERS[id], word, changed & watched[word])
+    }
+  }
+
+  takeInMarks(fromWord: number, toWord: number): void {
+    const { marked, watched } = this.storage
+    for (let word = fromWord; word < toWord; word++) {
+      if (!marked[word]) continue
+      makeDirty(this.storage, (1 << Stage.Moved) - 1, word, marked[word])
+      this.detectInMatrices(Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
+      marked[word] = 0
+    }
+  }
+
+  findRewrittenParents(fromWord: number, toWord: number, onlyMarked: number): number {
+    const { marked, rewritten, watched } = this.storage
+    const parents = parentValues(this.storage)
+    const previous = this.storage.values[Id.PreviousParent][0]
+    const seen = this.storage.shadows[Id.Parent][0]
+    let found = 0
+    for (let word = fromWord; word < toWord; word++) {
+      const linked = watched[Id.PreviousParent][word]
+      for (let bits = watched[Id.Parent][word] & (onlyMarked ? marked[word] : -1); bits; bits &= bits - 1) {
+        const eid = (word << 5) + lowestBit(bits)
+        if (parents[eid] === seen[eid] && (previous[eid] === seen[eid] || !(linked & (1 << eid)))) continue
+        rewritten[word] |= 1 << eid
+        found = 1
+      }
+    }
+    return found
+  }
+
+  private detectInMatrices(id: Id, word: number, candidates: number): void {
+    const matrices = matricesOf(this.storage, id)
+    const shadows = shadowMatricesOf(this.storage, id)
+    for (; candidates; candidates &= candidates - 1) {
+      const at = ((word << 5) + lowestBit(candidates)) * 16
+      if (!matricesDiffer(matrices, at, shadows, at)) continue
+      makeDirty(this.storage, READERS[id], word, candidates & -candidates)
+      copyMatrix(matrices, at, shadows, at)
+    }
+  }
+}

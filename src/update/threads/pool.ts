@@ -1,0 +1,129 @@
+import { TransformError } from '../../errors/errors.js'
+import type { TransformState } from '../../world/state.js'
+import { compile } from '../simd/loader.js'
+import { BINARY } from '../simd/kernel.generated.js'
+import { startWorker, type Terminate } from './hosts.js'
+import { busyFlag, Control, work, type Job } from './jobs.js'
+
+/** How long the calling thread blocks for the last chunks before it gives way to the event loop. */
+const PATIENCE_MS = 50
+/** How long a worker may stay silent before it is given up for dead. A browser reports no death by itself. */
+const SILENCE_MS = 3000
+const START_MS = 20_000
+const SPINS_BEFORE_SLEEP = 20_000
+
+/** A worker holds a chunk and does not finish it. */
+export class Stall extends Error {}
+
+/** The workers of one world. The calling thread is thread 0, and works like them. */
+export class Pool {
+  readonly control = new Int32Array(new SharedArrayBuffer(Control.Length * 4))
+  private readonly workers = new Map<number, Terminate>()
+  private readonly deaths: number[] = []
+  private maySleep = true
+
+  constructor(
+    private readonly state: TransformState,
+    readonly threads: number,
+  ) {}
+
+  get hasWorkers(): boolean {
+    return this.workers.size > 0
+  }
+
+  async start(): Promise<void> {
+    let timer: ReturnType<typeof setTimeout> | undefined
+    try {
+      const timeout = new Promise((_, reject) => (timer = setTimeout(reject, START_MS, new Error('timed out'))))
+      await Promise.race([
+        timeout,
+        Promise.all(Array.from({ length: this.threads - 1 }, (_, index) => this.startOne(index + 1))),
+      ])
+    } catch (cause) {
+      await this.stop()
+      const remedy = 'In a page, the content-security policy must allow worker-src blob:. Node must be 20.16 or later.'
+      throw new TransformError('no-workers', `A transform worker could not start. ${remedy}`, { cause })
+    } finally {
+      clearTimeout(timer)
+    }
+  }
+
+  async stop(): Promise<void> {
+    const running = [...this.workers.values()]
+    this.workers.clear()
+    await Promise.all(running.map((terminate) => terminate()))
+  }
+
+  /** Runs the `chunks` ranges that the control block's bounds list, on all threads. Throws a `Stall`, or ends them all. */
+  run(job: Job, chunks: number, stages = 0, watched = 0): void {
+    const { control } = this
+    const first = control[Control.Offered]
+    const end = (first + chunks) | 0
+    control[Control.FirstChunk] = control[Control.Finished] = first
+    control[Control.Job] = job
+    control[Control.Stages] = stages
+    control[Control.Watched] = watched
+    Atomics.store(control, Control.Offered, end)
+    Atomics.notify(control, Control.Offered)
+    work(control, this.state.backend, 0)
+    for (let spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) if (Atomics.load(control, Control.Finished) === end) return
+    this.waitFor(end)
+  }
+
+  /** After a `Stall`: resolves once no worker can write any more. */
+  async quiesce(): Promise<void> {
+    const deadline = Date.now() + SILENCE_MS
+    for (const [thread, terminate] of this.workers) {
+      while (this.workers.has(thread) && Atomics.load(this.control, busyFlag(thread))) {
+        if (Date.now() > deadline) {
+          this.bury(thread)
+          await terminate()
+        }
+        await new Promise((resolve) => setTimeout(resolve, 1))
+      }
+    }
+  }
+
+  /** Warns of the workers that died since the last call. */
+  reportDeaths(): void {
+    if (this.deaths.length === 0) return
+    const message =
+      `Transform worker ${this.deaths.splice(0).join(' and ')} died, and the other threads have taken over its work. ` +
+      'Stop the threads and start them again to replace it.'
+    this.state.settings.onWarning({ code: 'worker-died', message, entities: [] })
+  }
+
+  private waitFor(end: number): void {
+    const { control } = this
+    const deadline = Date.now() + PATIENCE_MS
+    for (let finished; (finished = Atomics.load(control, Control.Finished)) !== end;) {
+      if (Date.now() > deadline) throw new Stall()
+      try {
+        if (this.maySleep) Atomics.wait(control, Control.Finished, finished, PATIENCE_MS)
+      } catch {
+        // A page's main thread may only spin.
+        this.maySleep = false
+      }
+    }
+  }
+
+  private bury(thread: number): void {
+    if (this.workers.delete(thread)) this.deaths.push(thread)
+  }
+
+  private startOne(thread: number): Promise<void> {
+    return new Promise((ready, reject) => {
+      const setup = {
+        module: compile(BINARY, true),
+        memory: this.state.memory as WebAssembly.Memory,
+        control: this.control,
+        thread,
+      }
+      const died = (cause: unknown): void => {
+        this.bury(thread)
+        reject(new Error('The worker ended.', { cause }))
+      }
+      this.workers.set(thread, startWorker(setup, { ready: () => ready(), died }))
+    })
+  }
+}
