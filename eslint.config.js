@@ -1,23 +1,26 @@
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
-import { readdirSync } from 'node:fs'
+
 import typescript from 'typescript-eslint'
 
 /** The folders of src, lowest first. Each may import only those before it; docs/architecture.md explains them. */
-const LAYERS = ['errors', 'components', 'maths', 'memory']
+const LAYERS =
+  'errors components maths memory ecs hierarchy update systems space world diagnosis conversion features engines conformance'.split(
+    ' ',
+  )
+/** Any layer may name the state's type, find a world's state, and read bitECS's tags. */
+const SHARED = 'world/(state|features)\\.js|ecs/internals\\.js|components/types\\.js'
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } })
 
 const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engines are typed by shape, never imported.' }
 
-const FOLDERS = readdirSync('src', { withFileTypes: true }).filter((entry) => entry.isDirectory())
-
-const layerRules = FOLDERS.map(({ name }) => {
-  const above = LAYERS.includes(name) ? FOLDERS.map((folder) => folder.name) : []
-  const forbidden = above.filter((other) => !LAYERS.slice(0, LAYERS.indexOf(name) + 1).includes(other))
-  const regex = `^(\\.\\./)+(${forbidden.join('|')})/`
-  return forbid([`src/${name}/**`], ENGINES, { regex, message: `${name} may import only the layers below it.` })
+const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
+  // The 'js' backend runs on the systems' formulas.
+  const above = LAYERS.slice(index + 1).filter((other) => !(layer === 'update' && other === 'systems'))
+  const regex = `^(\\.\\./)+(?!${SHARED})((${above.join('|')})/|index\\.js)`
+  return forbid([`src/${layer}/**`], ENGINES, { regex, message: `${layer} may import only the layers below it.` })
 })
 
 export default defineConfig(
@@ -32,6 +35,19 @@ export default defineConfig(
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layerRules,
+  {
+    files: ['src/**'],
+    ignores: ['src/ecs/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportSpecifier[imported.name=/^(\\$internal|contextOf|onAdd|onRemove|registerQuery)$/]',
+          message: "Only src/ecs knows bitECS's internals and its order of notification. Use WorldHooks.",
+        },
+      ],
+    },
+  },
   forbid(['conformance/**'], {
     regex: '^(gl-matrix|bitecs|.*/src/(?!conformance/format\\.js))',
     message: 'The reference shares no code with what it checks.',

@@ -24,7 +24,7 @@ export { parentScaleInverseSystem } from './systems/parent-scale-inverse.js'
 export { trsToLocalToParentSystem, trsToLocalToWorldSystem } from './systems/trs.js'
 export { localToParentSystem } from './systems/local-to-parent.js'
 export { worldToLocalSystem } from './systems/world-to-local.js'
-export { getChangedEntities, markChanged } from './update/changes.js'
+export { getChangedEntities, markChanged } from './systems/changes.js'
 
 export { addTransform, type TransformValues } from './hierarchy/add-transform.js'
 export { setParent, type SetParentOptions } from './space/set-parent.js'

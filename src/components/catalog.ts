@@ -68,5 +68,13 @@ export function eulerOrderOf(id: Id): EulerOrder {
 /** What a child needs in order to be linked. */
 export const LINK_MASK: number = toMask([Id.Parent, Id.LocalToParent, Id.LocalToWorld])
 
+export function hasLinkComponents(mask: number): boolean {
+  return (mask & LINK_MASK) === LINK_MASK
+}
+
+export function withoutLink(mask: number): number {
+  return mask & ~((1 << Id.Parent) | (1 << Id.LocalToParent))
+}
+
 /** What the parent system maintains. */
 export const BOOKKEEPING_MASK: number = toMask([Id.PreviousParent, Id.Child])

@@ -57,6 +57,20 @@ export const enum Stage {
   Count,
 }
 
+// The groups of stages that run together, as masks. Within a group, stages run in the order above.
+
+export const EULER_STAGES = (1 << Stage.RotationEuler) | (1 << Stage.PostRotationEuler)
+/** These read only the entity's own components, and feed the TRS stages. */
+export const INNER_STAGES = EULER_STAGES | (1 << Stage.CompositeScale) | (1 << Stage.CompositeRotation)
+export const TRS_STAGES = (1 << Stage.TrsToLocalToWorld) | (1 << Stage.TrsToLocalToParent)
+/** All that run before propagation. */
+export const LOCAL_STAGES = INNER_STAGES | (1 << Stage.ParentScaleInverse) | TRS_STAGES
+/** These write or read LocalToWorld. */
+export const WORLD_STAGES = (1 << Stage.TrsToLocalToWorld) | (1 << Stage.LocalToParent) | (1 << Stage.WorldToLocal)
+export const ALL_STAGES = LOCAL_STAGES | WORLD_STAGES
+/** What `markChanged` makes dirty. Whether the entity moved is found by comparing. */
+export const MARKED_STAGES = ALL_STAGES | (1 << Stage.Rescaled)
+
 /** The bitsets that kernels use: one bit per entity id. */
 export const enum Bits {
   /** Per stage: its inputs changed since it last ran. */
@@ -69,6 +83,8 @@ export const enum Bits {
   Marked = Watched + Id.Count,
   /** Parent or PreviousParent no longer holds what the parent system saw. */
   Rewritten,
+  /** A feature's `InheritanceRule` gives its LocalToWorld, in place of the parent's · LocalToParent. */
+  CustomInheritance,
   /** Per thread: its own copy of the Moved set. */
   ThreadMoved,
 }
@@ -85,6 +101,8 @@ export const enum Header {
   ScaleSource,
   ParentOf,
   Order,
+  /** Non-zero once a feature has set an `InheritanceRule`. */
+  HasInheritanceRule,
   /** Per component: the address of its first field. */
   Values,
   /** Per component: how many floats it has. */

@@ -1,8 +1,8 @@
-import { has, IDS, lowestBit, MATRIX, SHAPES } from './catalog.js'
+import { has, idsIn, lowestBit, MATRIX, SHAPES } from './catalog.js'
 import { Id, Stage } from './ids.js'
 import { READERS, RULES, selectInputs, WRITERS } from './rules.js'
 
-/** What the systems do to every entity of one make-up. Both backends, the helpers and diagnosis read it. */
+/** What the systems do to every entity with one set of components. Both backends, the helpers and diagnosis read it. */
 export interface Plan {
   readonly index: number
   /** The stages that run. */
@@ -11,7 +11,7 @@ export interface Plan {
   readonly blocked: number
   /** Per stage: the components it uses, or 0 if it does not run. */
   readonly reads: readonly number[]
-  /** The components in which a raw write is looked for. */
+  /** The components in which a raw write is looked for, besides Parent, where one always is. */
   readonly watched: number
   /** The component that the children's ParentScaleInverse inverts, or 0. */
   readonly scaleSource: Id
@@ -38,10 +38,10 @@ function createPlan(index: number, mask: number, blocked: number, linked: boolea
   if (scaleSource) stages |= 1 << Stage.Rescaled
   if (has(mask, Id.LocalToWorld)) stages |= 1 << Stage.Moved
 
-  let watched = (mask & (1 << Id.Parent)) | (linked ? 1 << Id.PreviousParent : 0)
-  for (const id of IDS) {
+  let watched = linked ? 1 << Id.PreviousParent : 0
+  for (const id of idsIn(mask & ~(1 << Id.Parent))) {
     const isComputedMatrix = SHAPES[id] === MATRIX && (stages & WRITERS[id]) !== 0
-    if (has(mask, id) && stages & READERS[id] && !isComputedMatrix) watched |= 1 << id
+    if (stages & READERS[id] && !isComputedMatrix) watched |= 1 << id
   }
   return { index, stages, blocked, reads, watched, scaleSource, linked }
 }

@@ -20,6 +20,7 @@ function rule(stage: Stage, name: string, output: Id, ...factors: Id[][]): Rule 
   return { stage, system: `${name}System`, output, factors, inputs: toMask(factors.flat()) }
 }
 
+/** By stage. */
 export const RULES: readonly Rule[] = [
   rule(Stage.RotationEuler, 'rotationEuler', Id.Rotation, eulerAngles(Id.RotationEulerXYZ)),
   rule(Stage.PostRotationEuler, 'postRotationEuler', Id.PostRotation, eulerAngles(Id.PostRotationEulerXYZ)),
@@ -54,7 +55,7 @@ export const RULES: readonly Rule[] = [
   ),
   rule(Stage.LocalToParent, 'localToParent', Id.LocalToWorld, [Id.Parent], [Id.LocalToParent]),
   rule(Stage.WorldToLocal, 'worldToLocal', Id.WorldToLocal, [Id.LocalToWorld]),
-]
+].sort((a, b) => a.stage - b.stage)
 
 /** The components among `mask` that a stage uses, once precedence is applied. */
 export function selectInputs(stage: Stage, mask: number): number {
@@ -84,8 +85,5 @@ export const READERS: readonly number[] = IDS.map((id) => {
   const isQuaternion = id === Id.Rotation || id === Id.PostRotation
   return toMask(stages) | (isQuaternion ? WRITERS[id] : 0)
 })
-
-/** The Euler and composite stages, which need nothing from a parent. */
-export const INNER_STAGES: number = (1 << Stage.ParentScaleInverse) - 1
 
 export const SCALE_FACTORS: number = toMask(SCALE)

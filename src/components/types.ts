@@ -98,6 +98,8 @@ export interface TransformOptions {
   shared?: boolean
   /** Room for the joints of all skins together: twice `capacity` by default, and at least 65,536. */
   jointCapacity?: number
+  /** Bytes for the entry points beyond the core, skins aside: 32 MiB and 256 per id of `capacity` by default. */
+  featureMemory?: number
   /** Receives warnings. They go to `console.warn` by default. */
   onWarning?: (warning: TransformWarning) => void
 }

@@ -1,4 +1,4 @@
-import { hasComponent, Not, type EntityId, type World } from 'bitecs'
+import { hasComponent, type EntityId, type World } from 'bitecs'
 import { idsIn, toMask } from './catalog.js'
 import { RULES } from './rules.js'
 
@@ -8,16 +8,7 @@ interface Blockers {
   readonly users: readonly object[]
 }
 
-interface KnownQuery {
-  readonly write: readonly object[]
-  readonly read: readonly object[]
-  terms?: object[]
-}
-
 const NONE: readonly object[] = []
-
-const sameList = (a: readonly object[], b: readonly object[]): boolean =>
-  a.length === b.length && a.every((item, index) => item === b[index])
 
 /** Which components belong to which write groups, and what follows for queries and the built-in systems. */
 export class WriteGroupTable {
@@ -25,7 +16,8 @@ export class WriteGroupTable {
   /** The members that the user added. */
   private readonly joined = new Map<object, object[]>()
   private blockers: Blockers[] = []
-  private readonly queries: KnownQuery[] = []
+  /** Counts the members that were added, so that cached queries can tell when they are out of date. */
+  version = 0
 
   constructor(
     private readonly world: World,
@@ -43,30 +35,12 @@ export class WriteGroupTable {
     this.groupOf(target).add(component)
     this.joined.set(target, [...(this.joined.get(target) ?? []), component])
     this.findBlockers()
-    for (const query of this.queries) query.terms = undefined
+    this.version++
     return true
   }
 
-  /** A write-group query as plain bitECS terms. */
-  termsFor(write: readonly object[], read: readonly object[]): object[] {
-    let query = this.queries.find((known) => sameList(known.write, write) && sameList(known.read, read))
-    if (!query) this.queries.push((query = { write: [...write], read: [...read] }))
-    if (!query.terms) {
-      const excluded = this.excludedBy(write, read)
-      query.terms = [...write, ...read, ...(excluded.length > 0 ? [Not(...excluded)] : [])]
-    }
-    return query.terms
-  }
-
-  /** Whether some system has asked for all of `members` together in order to write `target`. */
-  isCombined(target: object, members: readonly object[]): boolean {
-    return this.queries.some(
-      ({ write, read }) => write.includes(target) && members.every((one) => read.includes(one) || write.includes(one)),
-    )
-  }
-
   /** The members of the written components' groups that a query does not mention. */
-  private excludedBy(write: readonly object[], read: readonly object[]): object[] {
+  excludedBy(write: readonly object[], read: readonly object[]): object[] {
     const mentioned = new Set([...write, ...read])
     for (const component of mentioned) {
       if (!write.includes(component)) this.members.get(component)?.forEach((member) => mentioned.add(member))

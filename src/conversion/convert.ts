@@ -1,13 +1,14 @@
 import type { EntityId, World } from 'bitecs'
 import { NAMES } from '../components/catalog.js'
-import { ensureComponent, requireTransform } from '../ecs/entities.js'
 import { Id } from '../components/ids.js'
-import { stateOf, type TransformState } from '../world/state.js'
+import { requireTransform } from '../ecs/checks.js'
+import { spawnAllOrNone } from '../ecs/lifetimes.js'
 import { assign } from '../hierarchy/edits.js'
+import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { checkParent, makeChild } from '../hierarchy/reparent.js'
-import { spawnAllOrNone } from '../hierarchy/spawn.js'
 import { newMatrix } from '../maths/scratch.js'
 import { worldMatrix } from '../space/world-matrix.js'
+import type { Settings } from '../world/state.js'
 import { createPlacer, type Placement } from './placement.js'
 import { NodeFault, readNumbers, type Source } from './source.js'
 import { Walker, type Visit } from './walk.js'
@@ -52,7 +53,7 @@ function placeAll<Node>(walker: Walker<Node>, options: ConversionOptions<Node>, 
 
 /** One warning for each kind of caveat, however many nodes it concerns. */
 function warnOfCaveats<Node>(
-  state: TransformState,
+  settings: Settings,
   walker: Walker<Node>,
   placements: Placements<Node>,
   eids: Map<Node, EntityId>,
@@ -66,7 +67,7 @@ function warnOfCaveats<Node>(
   }
   for (const [text, { code, first, entities }] of kinds) {
     const others = entities.length > 1 ? ` (and ${entities.length - 1} more)` : ''
-    state.settings.onWarning({ code, message: `Node ${walker.pathOf(first)}${others} ${text}.`, entities })
+    settings.onWarning({ code, message: `Node ${walker.pathOf(first)}${others} ${text}.`, entities })
   }
 }
 
@@ -77,14 +78,14 @@ export function convert<Node>(
   source: Source<Node>,
   options: ConversionOptions<Node>,
 ): Map<Node, EntityId> {
-  const state = stateOf(world)
+  const state = currentStateOf(world)
   const { parent } = options
-  if (parent !== undefined) requireTransform(state, parent)
+  if (parent !== undefined) requireTransform(state.entities, parent)
   const walker = new Walker(source, state.settings.capacity, options.skip)
   walker.walk(Array.isArray(roots) ? (roots as Node[]) : [roots as Node])
   const placements = placeAll(walker, options, parent ? worldMatrix(state, parent, newMatrix()) : undefined)
 
-  return spawnAllOrNone(state, placements.size, (eids) => {
+  return spawnAllOrNone(state.entities, placements.size, (eids, isAlive) => {
     const entities = new Map<Node, EntityId>()
     for (const [visit, { blueprint, follows }] of placements) {
       const eid = eids[entities.size]
@@ -93,10 +94,11 @@ export function convert<Node>(
       if (above) checkParent(state, eid, above)
       blueprint.values.forEach((value, id) => assign(state, eid, id, value))
       if (above) makeChild(state, eid, above)
-      ensureComponent(state, eid, Id.LocalToWorld)
+      state.entities.add(eid, Id.LocalToWorld)
     }
-    if (options.onNode) for (const [node, eid] of entities) options.onNode(node, eid)
-    warnOfCaveats(state, walker, placements, entities)
+    finishEdit(state)
+    walker.visits.forEach(({ node }, index) => isAlive(index) && options.onNode?.(node, eids[index]))
+    warnOfCaveats(state.settings, walker, placements, entities)
     return entities
   })
 }

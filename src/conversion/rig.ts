@@ -1,13 +1,13 @@
 // The transform model that Maya and FBX share, mapped to components as in section 7 of the spec.
 import { mat4, quat } from 'gl-matrix'
 import { EULER_ORDERS } from '../components/catalog.js'
-import { show } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
 import type { EulerOrder } from '../components/types.js'
-import { Blueprint } from './blueprint.js'
-import { NodeFault, readOptional, type NodeSpec } from './source.js'
+import { show } from '../errors/errors.js'
 import { eulerToQuaternion } from '../maths/euler.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
+import { Blueprint } from './blueprint.js'
+import { NodeFault, readOptional, type NodeSpec } from './source.js'
 
 type Optional = Float64Array | undefined
 
@@ -47,7 +47,7 @@ export function readOrder(value: unknown, what: string): EulerOrder {
   return order
 }
 
-/** There are two rotation components for three rotations. Returns a caveat if the angles had to give way. */
+/** There are two rotation components for three rotations. Returns a caveat if the angles could not stay live. */
 function mapRotation(live: Blueprint, { angles, order, preRotation, postRotation }: Rig): string | undefined {
   const orderIndex = EULER_ORDERS.indexOf(order)
   if (preRotation || postRotation) live.set(Id.CompositeRotation).set(Id.PostRotation, postRotation)

@@ -1,7 +1,7 @@
 // Reads a source graph, parents first, and finds each node's exact matrices. It does not touch the world.
 import { mat4 } from 'gl-matrix'
-import { show, TransformError } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
+import { show, TransformError } from '../errors/errors.js'
 import { newMatrix } from '../maths/scratch.js'
 import { composeParentScaleInverse } from '../systems/parent-scale-inverse.js'
 import { Blueprint } from './blueprint.js'
@@ -10,7 +10,7 @@ import { NodeFault, type NodeSpec, type Source } from './source.js'
 const PATH_END_LENGTH = 6
 /** How many ancestors or skipped nodes are looked at before the graph is taken to be endless. */
 const MAX_UNCONVERTED = 1_000_000
-const NOWHERE = newMatrix()
+const NOT_YET_KNOWN = newMatrix()
 
 export interface Visit<Node> {
   readonly node: Node
@@ -75,7 +75,7 @@ export class Walker<Node> {
   }
 
   private begin(node: Node, above: Visit<Node> | undefined, index: number, isRoot: boolean): Visit<Node> {
-    const visit = { node, above, index, isRoot, spec: {}, local: undefined, world: NOWHERE }
+    const visit = { node, above, index, isRoot, spec: {}, local: undefined, world: NOT_YET_KNOWN }
     if (node !== null && node !== undefined) return visit
     throw new TransformError('bad-node', `Node ${this.pathOf(visit)} is ${show(node)}. Take it out of the list.`)
   }

@@ -1,13 +1,11 @@
 import type { EntityId, World } from 'bitecs'
 import { has, idsIn, NAMES } from '../components/catalog.js'
-import { requireEntity } from '../ecs/entities.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten } from '../components/plan.js'
-import { isPrefab } from '../ecs/prefabs.js'
 import { RULES, WRITERS, type Rule } from '../components/rules.js'
-import { stateOf } from '../world/state.js'
 import type { ComponentName } from '../components/types.js'
-import { isOrphan } from '../hierarchy/relatives.js'
+import { requireEntity } from '../ecs/checks.js'
+import { currentStateOf } from '../hierarchy/helper-call.js'
 import { currentValues } from '../space/current-values.js'
 import { isHeldByCycle } from '../space/world-matrix.js'
 import { ignoredComponents, type IgnoredComponent } from './ignored.js'
@@ -51,11 +49,11 @@ function describeStep({ stage, system, output, factors }: Rule, reads: number): 
 
 /** The steps that the next update will run on an entity, and the components that it will ignore, with the reasons. */
 export function explainTransform(world: World, eid: EntityId): TransformExplanation {
-  const state = stateOf(world)
-  requireEntity(state, eid)
+  const state = currentStateOf(world)
+  requireEntity(state.entities, eid)
   const isHeld = isHeldByCycle(state, eid)
   const { mask, parent, plan } = currentValues(state).focus(eid)
-  const orphan = isOrphan(state, eid, parent)
+  const orphan = state.parenting.isOrphan(eid)
 
   const running = RULES.filter(({ stage }) => plan.reads[stage] && !(isHeld && stage === Stage.LocalToParent))
   const steps = running.map((rule) => describeStep(rule, plan.reads[rule.stage]))
@@ -63,7 +61,7 @@ export function explainTransform(world: World, eid: EntityId): TransformExplanat
   const userWritten = idsIn(mask).flatMap((id) => (WRITERS[id] && !isSystemWritten(plan, id) ? [NAMES[id]] : []))
   const lines = [
     `Entity ${eid}${parent ? `, a child of ${parent}` : ''}`,
-    isPrefab(state, eid) && 'It is a prefab: these steps run on its copies.',
+    state.entities.isPrefab(eid) && 'It is a prefab: these steps run on its copies.',
     orphan && 'Its parent is gone, so it becomes a root.',
     isHeld && 'It is in or under a cycle, so it keeps its last LocalToWorld.',
     ...steps.map(({ system, output, formula }, index) => `${index + 1}. [${system}] Write ${output} <= ${formula}`),

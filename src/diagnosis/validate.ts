@@ -4,20 +4,21 @@ import { has, idsIn, LINK_MASK, NAMES } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { RULES } from '../components/rules.js'
-import { stateOf, type TransformState } from '../world/state.js'
 import type { TransformWarning } from '../components/types.js'
-import { copyValue } from '../memory/values.js'
-import { isOrphan, linkedParent, planUnder } from '../hierarchy/relatives.js'
+import { areQueriedTogether } from '../components/write-group-queries.js'
+import type { ReadingParts } from '../hierarchy/edits.js'
+import { currentStateOf } from '../hierarchy/helper-call.js'
 import { cycleWarning } from '../hierarchy/settle.js'
 import { readAxis } from '../maths/axes.js'
 import { newVector } from '../maths/scratch.js'
+import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
 import { ignoredComponents } from './ignored.js'
 
 const UNIT_TOLERANCE = 1e-3
 
 interface Subject {
-  readonly state: TransformState
+  readonly state: ReadingParts
   readonly eid: EntityId
   readonly mask: number
   readonly parent: EntityId
@@ -31,7 +32,7 @@ function checkLink({ state, eid, mask, parent, report }: Subject): void {
   if (!has(mask, Id.LocalToWorld)) report('no-local-to-world', 'has no LocalToWorld, so it is not linked. Add it.')
   else if (!has(mask, Id.LocalToParent)) report('no-local-to-parent', `has Parent but no LocalToParent, ${stuck}`)
   else if (!has(mask, Id.Parent)) report('no-parent', `has LocalToParent but no Parent, ${stuck}`)
-  else if (!isOrphan(state, eid, parent)) report('no-parent', `has a Parent.value of 0, ${stuck}`)
+  else if (!state.parenting.isOrphan(eid)) report('no-parent', `has a Parent.value of 0, ${stuck}`)
   else report('orphan', 'has a Parent that is gone or lacks LocalToWorld, and is about to lose it. Use setParent.')
 }
 
@@ -46,8 +47,8 @@ function checkRivals({ state, eid, mask, report }: Subject): void {
     if (names.length > 1) report(code, `has ${names.join(' and ')}, and only the first counts. Remove the rest.`)
   }
   for (const id of idsIn(mask)) {
-    const members = state.groups.userMembers(eid, state.byId[id])
-    if (members.length < 2 || state.groups.isCombined(state.byId[id], members)) continue
+    const members = state.plans.groups.userMembers(eid, state.entities.stores[id])
+    if (members.length < 2 || areQueriedTogether(state.plans.groups, state.entities.stores[id], members)) continue
     report(
       'rival-overriders',
       `has ${members.length} components that override ${NAMES[id]}. Keep one, or read them in one queryWriteGroup.`,
@@ -85,13 +86,13 @@ function checkParentScale({ state, eid, mask, parent, plan, report }: Subject): 
   report('unknown-parent-scale', 'has a parent that is scaled by a matrix of yours. Write ParentScaleInverse yourself.')
 }
 
-function findCycles(state: TransformState, end: number): TransformWarning[] {
+function findCycles(state: ReadingParts, end: number): TransformWarning[] {
   const reachedFrom = new Int32Array(end)
   const warnings: TransformWarning[] = []
   for (let start = 1; start < end; start++) {
     const path: EntityId[] = []
-    let eid = state.mask[start] && start
-    for (; eid && !reachedFrom[eid]; eid = linkedParent(state, eid)) {
+    let eid = state.entities.mask[start] && !state.entities.isPrefab(start) ? start : 0
+    for (; eid && !reachedFrom[eid]; eid = state.parenting.linkedParent(eid)) {
       reachedFrom[eid] = start
       path.push(eid)
     }
@@ -102,18 +103,19 @@ function findCycles(state: TransformState, end: number): TransformWarning[] {
 
 /** Every set-up error in the world at this moment, prefabs aside. It visits all entities, so keep it out of a frame. */
 export function validateTransforms(world: World): TransformWarning[] {
-  const state = stateOf(world)
-  const end = state.words * 32
+  const state = currentStateOf(world)
+  const end = state.storage.extent.words * 32
   const warnings: TransformWarning[] = []
   for (let eid = 1; eid < end; eid++) {
-    if (!state.mask[eid]) continue
-    const parent = linkedParent(state, eid)
-    const mask = state.mask[eid]
+    if (!state.entities.mask[eid] || state.entities.isPrefab(eid)) continue
+    const parent = state.parenting.linkedParent(eid)
+    const mask = state.entities.mask[eid]
     const report = (code: string, problem: string): void => {
       warnings.push({ code, message: `Entity ${eid} ${problem}`, entities: [eid] })
     }
-    const subject = { state, eid, mask, parent, plan: planUnder(state, eid, mask, parent), report }
+    const subject = { state, eid, mask, parent, plan: state.plans.under(eid, mask, parent), report }
     for (const check of [checkLink, checkRivals, checkUse, checkValues, checkParentScale]) check(subject)
   }
+  for (const feature of state.features.all) feature.validate?.(warnings)
   return warnings.concat(findCycles(state, end))
 }

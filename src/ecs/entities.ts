@@ -1,58 +1,138 @@
-import { addComponent, hasComponent, removeComponent, type EntityId } from 'bitecs'
-import { lifeOf } from './internals.js'
-import { has } from '../components/catalog.js'
-import { show, TransformError } from '../errors/errors.js'
-import { Id } from '../components/ids.js'
-import { isPrefab, noteInitialised, prefabMask } from './prefabs.js'
-import type { TransformState } from '../world/state.js'
-import { resetValue } from '../memory/values.js'
+import { addComponent, getAllEntities, hasComponent, Prefab, removeComponent, type EntityId, type World } from 'bitecs'
+import { has, IDS } from '../components/catalog.js'
+import type { Id } from '../components/ids.js'
+import { createBitset, flipBit, hasBit, type Bitset } from '../memory/bitset.js'
+import { capacityError } from './checks.js'
+import { WorldHooks, type RemovalListener } from './hooks.js'
+import { isInWorld } from './internals.js'
 
-export function fitsCapacity(state: TransformState, eid: EntityId): boolean {
-  return eid > 0 && eid <= state.settings.capacity
+/** The room that one large edit took is given back. */
+const KEPT_QUEUE_LENGTH = 16_384
+
+/** The rest of the package's reaction to a change in an entity. It never runs code of the user's. */
+export interface EntityListener extends RemovalListener {
+  componentAdded(eid: EntityId, id: Id): void
+  componentRemoved(eid: EntityId, id: Id): void
+  prefabChanged(eid: EntityId): void
 }
 
-export function capacityError(state: TransformState, eid: EntityId): TransformError {
-  return new TransformError(
-    'capacity',
-    `Entity ${eid} is past the transform capacity of ${state.settings.capacity}. ` +
-      'Raise capacity in registerTransforms, and do not use withVersioning, whose recycled ids never fit.',
-  )
-}
+/**
+ * Which entities exist and which built-in components they have, mirrored here because kernels cannot ask bitECS.
+ * A helper edits this mirror first, and tells bitECS with `announce` once it is done. Observers therefore see only
+ * whole edits, and cannot disturb one by calling another helper or by throwing.
+ */
+export class Entities {
+  readonly hooks: WorldHooks
+  /** By entity: one bit per component. */
+  readonly mask: Int32Array
+  /** By entity: how often its id has been freed, which tells a recycled id from the old one. */
+  readonly generation: Uint32Array
+  /** The bitset words that hold a prefab. */
+  readonly prefabWords = new Set<number>()
+  private readonly prefabs: Bitset
+  /** Triples of entity, generation and component. Those below `claimed` are being announced by an outer call. */
+  private readonly unannounced: number[] = []
+  private queued = 0
+  private claimed = 0
 
-export function isLive(state: TransformState, eid: EntityId): boolean {
-  return fitsCapacity(state, eid) && (state.mask[eid] > 0 || lifeOf(state.world, eid) !== undefined)
-}
-
-export function requireEntity(state: TransformState, eid: EntityId): void {
-  if (typeof eid === 'number' && isLive(state, eid)) return
-  if (lifeOf(state.world, eid)) throw capacityError(state, eid)
-  throw new TransformError(
-    'dead-entity',
-    `Entity ${show(eid)} does not exist in this world. Pass an id from addEntity that has not been removed.`,
-  )
-}
-
-export function requireTransform(state: TransformState, eid: EntityId): void {
-  requireEntity(state, eid)
-  if (has(maskOf(state, eid), Id.LocalToWorld)) return
-  throw new TransformError('no-transform', `Entity ${eid} has no LocalToWorld. Call addTransform on it first.`)
-}
-
-/** The built-in components of any entity, prefabs included. */
-export function maskOf(state: TransformState, eid: EntityId): number {
-  return state.mask[eid] || (isPrefab(state, eid) ? prefabMask(state, eid) : 0)
-}
-
-/** Adds a component at identity, unless the entity has it. Returns whether it did. */
-export function ensureComponent(state: TransformState, eid: EntityId, id: Id): boolean {
-  if (has(state.mask[eid], id) || !addComponent(state.world, eid, state.byId[id])) return false
-  if (isPrefab(state, eid)) {
-    resetValue(state.storage, id, eid)
-    noteInitialised(state, eid, id)
+  constructor(
+    readonly world: World,
+    readonly capacity: number,
+    /** The component objects, by id. */
+    readonly stores: readonly object[],
+    private readonly listener: EntityListener,
+  ) {
+    this.mask = new Int32Array(capacity + 1)
+    this.generation = new Uint32Array(capacity + 1)
+    this.prefabs = createBitset(capacity + 1)
+    this.hooks = new WorldHooks(world, {
+      removing: (eid) => this.fits(eid) && listener.removing(eid),
+      removed: (eid) => this.fits(eid) && this.forget(eid),
+    })
+    for (const id of IDS) this.hooks.watch(stores[id], (eid, isPresent) => this.mirror(eid, id, isPresent))
+    this.hooks.watch(Prefab, (eid, isPresent) => this.setPrefab(eid, isPresent))
+    for (const eid of getAllEntities(world)) this.setPrefab(eid, hasComponent(world, eid, Prefab))
   }
-  return true
-}
 
-export function dropComponent(state: TransformState, eid: EntityId, id: Id): void {
-  if (hasComponent(state.world, eid, state.byId[id])) removeComponent(state.world, eid, state.byId[id])
+  fits(eid: EntityId): boolean {
+    return eid > 0 && eid <= this.capacity
+  }
+
+  isLive(eid: EntityId): boolean {
+    return this.fits(eid) && (this.mask[eid] > 0 || isInWorld(this.world, eid))
+  }
+
+  isPrefab(eid: EntityId): boolean {
+    return hasBit(this.prefabs, eid)
+  }
+
+  has(eid: EntityId, id: Id): boolean {
+    return has(this.mask[eid], id)
+  }
+
+  /** Adds a component at identity, unless the entity has it. Returns whether it did. */
+  add(eid: EntityId, id: Id): boolean {
+    if (this.has(eid, id)) return false
+    this.toggle(eid, id)
+    return true
+  }
+
+  remove(eid: EntityId, id: Id): void {
+    if (this.has(eid, id)) this.toggle(eid, id)
+  }
+
+  /** Tells bitECS of every `add` and `remove` so far. Returns `errors` with those that observers threw. */
+  announce(errors?: unknown[]): unknown[] | undefined {
+    const { unannounced, generation, world, claimed: start, queued: end } = this
+    this.claimed = end
+    for (let at = start; at < end; at += 3) {
+      const eid = unannounced[at]
+      const id = unannounced[at + 2]
+      if (generation[eid] !== unannounced[at + 1]) continue
+      try {
+        if (this.has(eid, id)) addComponent(world, eid, this.stores[id])
+        else removeComponent(world, eid, this.stores[id])
+      } catch (error) {
+        // bitECS itself trips over an entity that an observer removes in mid-call.
+        if (generation[eid] === unannounced[at + 1] || (error as Error)?.name !== 'TypeError')
+          (errors ??= []).push(error)
+      }
+    }
+    this.claimed = this.queued = start
+    if (start === 0 && unannounced.length > KEPT_QUEUE_LENGTH) unannounced.length = 0
+    return errors
+  }
+
+  private toggle(eid: EntityId, id: Id): void {
+    this.unannounced[this.queued++] = eid
+    this.unannounced[this.queued++] = this.generation[eid]
+    this.unannounced[this.queued++] = id
+    this.mirror(eid, id, !this.has(eid, id))
+  }
+
+  private mirror(eid: EntityId, id: Id, isPresent: boolean): void {
+    if (isPresent === this.has(eid, id)) return
+    if (!this.fits(eid)) {
+      removeComponent(this.world, eid, this.stores[id])
+      throw capacityError(this, eid)
+    }
+    this.mask[eid] ^= 1 << id
+    if (isPresent) this.listener.componentAdded(eid, id)
+    else this.listener.componentRemoved(eid, id)
+  }
+
+  private setPrefab(eid: EntityId, isPrefab: boolean): void {
+    if (!this.fits(eid) || isPrefab === this.isPrefab(eid)) return
+    flipBit(this.prefabs, eid)
+    if (this.prefabs[eid >> 5]) this.prefabWords.add(eid >> 5)
+    else this.prefabWords.delete(eid >> 5)
+    if (this.mask[eid]) this.listener.prefabChanged(eid)
+  }
+
+  private forget(eid: EntityId): void {
+    this.generation[eid]++
+    this.listener.removed(eid)
+    this.mask[eid] = 0
+    this.setPrefab(eid, false)
+  }
 }

@@ -1,7 +1,9 @@
-// Everything that leans on how bitECS 0.4 works inside. The tests run each piece against the real library.
-import { $internal, registerQuery, type EntityId, type InternalWorld, type World, type WorldContext } from 'bitecs'
+// What this package reads of bitECS's private data. `hooks.ts` holds what it changes there.
+import { $internal, getComponent, type EntityId, type InternalWorld, type World, type WorldContext } from 'bitecs'
 
-function contextOf(world: World): WorldContext {
+export const SUPPORTED_BITECS = '0.4.0'
+
+export function contextOf(world: World): WorldContext {
   return (world as InternalWorld)[$internal]
 }
 
@@ -10,16 +12,13 @@ export function contentsOf(world: World): object | undefined {
   return (world as Partial<InternalWorld> | undefined)?.[$internal]?.componentMap
 }
 
-/**
- * An object that stands for this one life of the id, or nothing if the entity is not in this world.
- * `entityExists` cannot tell a recycled id from the old one, nor the worlds of a shared index apart.
- */
-export function lifeOf(world: World, eid: EntityId): object | undefined {
-  return contextOf(world).entityComponents.get(eid)
+/** `entityExists` cannot tell apart the worlds that share an entity index. */
+export function isInWorld(world: World, eid: EntityId): boolean {
+  return contextOf(world).entityComponents.has(eid)
 }
 
-export function highestId(world: World): number {
-  return contextOf(world).entityIndex.maxId
+export function usesVersioning(world: World): boolean {
+  return contextOf(world).entityIndex.versioning
 }
 
 /** The id that `addEntity` will give after `skipped` more calls. */
@@ -28,50 +27,38 @@ export function upcomingId(world: World, skipped: number): EntityId {
   return dense[aliveCount + skipped] ?? maxId + 1 + aliveCount + skipped - dense.length
 }
 
-/** A record of who has one component, which its owner keeps. */
-export interface Roster {
-  readonly has: (eid: EntityId) => boolean
-  readonly added: (eid: EntityId) => void
-  readonly removed: (eid: EntityId) => void
+/** The data that the component's `onGet` observers give. Without any, bitECS gives an empty object. */
+export function readComponent(world: World, eid: EntityId, component: object): object | undefined {
+  const data = getComponent(world, eid, component) as object | undefined
+  return data && Object.keys(data).length > 0 ? data : undefined
 }
 
-const doNothing = (): void => {}
-const NO_PENDING_REMOVALS = {
-  has: (): boolean => false,
-  add: doNothing,
-  remove: doNothing,
-  reset: doNothing,
-  dense: [],
+type Tagged = Record<symbol, unknown>
+const RELATION = Symbol.for('bitecs-relation')
+const PAIR_TARGET = Symbol.for('bitecs-pairTarget')
+const OPERATOR = Symbol.for('bitecs-opType')
+const OPERANDS = Symbol.for('bitecs-opTerms')
+
+/** `ChildOf` for a component such as `ChildOf(parent)`, and nothing for a plain component. */
+export function relationOf(component: object): ((target: unknown) => object) | undefined {
+  return (component as Tagged)[RELATION] as ((target: unknown) => object) | undefined
 }
 
-/**
- * `onAdd` and `onRemove` for one component, without the sets that bitECS keeps behind every observer. With 31
- * components, those sets cost more than all the rest of spawning and removing an entity. Returns a function that stops.
- */
-export function observeRoster(world: World, component: object, roster: Roster): () => void {
-  const { queries, queriesHashMap, componentMap } = contextOf(world)
-  const query = registerQuery(world, [component])
-  // Unlisted, so that a user's query for the same component gets one of its own.
-  for (const [hash, listed] of queriesHashMap) if (listed === query) queriesHashMap.delete(hash)
-  Object.assign(query, { has: roster.has, add: doNothing, toRemove: NO_PENDING_REMOVALS })
-  Object.assign(query.addObservable, { notify: roster.added })
-  Object.assign(query.removeObservable, { notify: roster.removed })
-  return () => {
-    queries.delete(query)
-    componentMap.get(component)!.queries.delete(query)
-  }
+export function targetOf(pair: object): unknown {
+  return (pair as Tagged)[PAIR_TARGET]
 }
 
-export interface RelationPair {
-  readonly relation: (target: unknown) => object
-  readonly target: unknown
+/** Whether two query terms mean the same. `Not(A)` is a new object on every call. */
+export function isSameTerm(a: object, b: object): boolean {
+  if (a === b) return true
+  if (!(OPERATOR in a) || (a as Tagged)[OPERATOR] !== (b as Tagged)[OPERATOR]) return false
+  return isSameTermList((a as Tagged)[OPERANDS] as object[], (b as Tagged)[OPERANDS] as object[])
 }
 
-/** The two halves of a component such as `ChildOf(parent)`, or nothing for a plain component. */
-export function pairOf(component: object): RelationPair | undefined {
-  const tags = component as Record<symbol, unknown>
-  const relation = tags[Symbol.for('bitecs-relation')] as RelationPair['relation'] | undefined
-  return relation && { relation, target: tags[Symbol.for('bitecs-pairTarget')] }
+export function isSameTermList(a: readonly object[], b: readonly object[]): boolean {
+  if (a.length !== b.length) return false
+  for (let index = 0; index < a.length; index++) if (!isSameTerm(a[index], b[index])) return false
+  return true
 }
 
 // `ref()` and `array(f32)` set these tags. Importing them would pull bitecs/serialization into every bundle.

@@ -1,11 +1,11 @@
 // The component objects that users and bitECS hold.
 import type { EntityId } from 'bitecs'
-import { tagAsEntityIds } from './internals.js'
 import { ENTITY, IDS, MATRIX, NAMES, SHAPES } from '../components/catalog.js'
 import type { Id } from '../components/ids.js'
-import { createMatrixView, type MatrixAccess } from './matrix-view.js'
-import { matricesOf, type Storage } from '../memory/storage.js'
 import type { TransformComponents } from '../components/types.js'
+import { matricesOf, type Storage } from '../memory/storage.js'
+import { tagAsEntityIds } from './internals.js'
+import { createMatrixView, type MatrixAccess } from './matrix-view.js'
 
 function createStore(storage: Storage, id: Id, length: EntityId, access: MatrixAccess): object {
   const shape = SHAPES[id]
@@ -27,7 +27,7 @@ export function createStores(storage: Storage, capacity: number, access: MatrixA
   return Object.freeze(Object.fromEntries(stores)) as unknown as TransformComponents
 }
 
-/** bitECS holds on to component objects for good, so they must let go of the memory. */
+/** bitECS holds on to component objects for good, so they must drop their views of the memory. */
 export function emptyStores(stores: readonly object[]): void {
   for (const store of stores) {
     for (const key of Object.getOwnPropertyNames(store)) {

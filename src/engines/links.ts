@@ -1,16 +1,16 @@
 // Ties entities to another engine's objects, in either direction. Each engine supplies a small driver.
-import { addComponent, hasComponent, observe, onRemove, removeComponent, type EntityId, type World } from 'bitecs'
-import { setBit, takeNext, type Bitset } from '../memory/bitset.js'
-import { requireTransform } from '../ecs/entities.js'
-import { show, TransformError } from '../errors/errors.js'
+import { addComponent, removeComponent, type EntityId, type World } from 'bitecs'
 import { Id } from '../components/ids.js'
-import { mark } from '../hierarchy/pending-edits.js'
-import { isPrefab } from '../ecs/prefabs.js'
-import { extensionOf, stateOf, type TransformState } from '../world/state.js'
+import { requireTransform } from '../ecs/checks.js'
+import { isInWorld } from '../ecs/internals.js'
+import { show, TransformError } from '../errors/errors.js'
+import { optionError } from '../errors/options.js'
+import { findNextBit } from '../memory/bitset.js'
 import { matricesOf } from '../memory/storage.js'
 import { writeValue } from '../memory/values.js'
-import { openMoveLog } from '../update/changes.js'
-import { optionError } from '../world/settings.js'
+import type { MoveLog } from '../update/change-list.js'
+import { defineFeature, type Feature } from '../world/features.js'
+import type { TransformState } from '../world/state.js'
 import { addToWriteGroup } from '../world/write-groups.js'
 
 /** Options of `linkThree`, `linkBabylon` and `linkPlayCanvas`. */
@@ -33,31 +33,35 @@ export interface Driver<Thing> {
   worldMatrix(thing: Thing): ArrayLike<number>
 }
 
-class EngineLinks<Thing> {
+class EngineLinks<Thing> implements Feature {
   private readonly pushed = new Map<EntityId, { thing: Thing; takeover: Takeover }>()
   private readonly pushers = new Map<Thing, EntityId>()
   private readonly pulled = new Map<EntityId, Thing>()
   /** In LocalToWorld's write group, so that the built-in systems leave pulled entities alone. */
   private readonly Pulled = {}
-  private readonly moved: Bitset
+  readonly components = [this.Pulled]
+  private readonly moved: MoveLog
 
   constructor(
     private readonly state: TransformState,
     private readonly driver: Driver<Thing>,
   ) {
-    const { world, components } = state
-    this.moved = openMoveLog(state)
-    addToWriteGroup(world, this.Pulled, components.LocalToWorld)
-    state.uncloned.add(this.Pulled)
-    state.cleanups.add(observe(world, onRemove(components.LocalToWorld), (eid) => this.unlink(eid)))
+    const { world, hooks } = state.entities
+    this.moved = state.changes.openLog()
+    addToWriteGroup(world, this.Pulled, state.components.LocalToWorld)
+    hooks.refuseInheritance(this.Pulled)
+  }
+
+  transformLost(eid: EntityId): void {
+    this.unlink(eid)
   }
 
   link(eid: EntityId, thing: Thing, { direction = 'push' }: LinkOptions = {}): void {
     const { state, driver } = this
-    requireTransform(state, eid)
+    requireTransform(state.entities, eid)
     if (direction !== 'push' && direction !== 'pull') throw optionError('direction', `"push" or "pull"`, direction)
     const refuse = (problem: string): TransformError => new TransformError('bad-link', `Entity ${eid}: ${problem}.`)
-    if (isPrefab(state, eid)) throw refuse('a prefab cannot be linked. Link its copies')
+    if (state.entities.isPrefab(eid)) throw refuse('a prefab cannot be linked. Link its copies')
     const wanted = driver.check(Object(thing) as Thing, direction)
     if (wanted) throw refuse(`link it to ${wanted}, not to ${show(thing)}`)
     const rival = direction === 'push' ? this.pushers.get(thing) : undefined
@@ -66,17 +70,17 @@ class EngineLinks<Thing> {
     this.unlink(eid)
     if (direction === 'pull') {
       this.pulled.set(eid, thing)
-      addComponent(state.world, eid, this.Pulled)
+      addComponent(state.entities.world, eid, this.Pulled)
     } else {
       this.pushed.set(eid, { thing, takeover: driver.takeOver(thing) })
       this.pushers.set(thing, eid)
-      setBit(this.moved, eid)
+      this.moved.add(eid)
     }
   }
 
   unlink(eid: EntityId): void {
-    const { world } = this.state
-    if (this.pulled.delete(eid) && hasComponent(world, eid, this.Pulled)) removeComponent(world, eid, this.Pulled)
+    const { world } = this.state.entities
+    if (this.pulled.delete(eid) && isInWorld(world, eid)) removeComponent(world, eid, this.Pulled)
     const link = this.pushed.get(eid)
     if (!link) return
     this.pushed.delete(eid)
@@ -86,9 +90,10 @@ class EngineLinks<Thing> {
 
   push(): void {
     const matrices = matricesOf(this.state.storage, Id.LocalToWorld)
-    for (let eid = 0; (eid = takeNext(this.moved, eid, this.state.words));) {
+    for (let eid = 0; (eid = findNextBit(this.moved.bits, eid, this.state.storage.extent.words));) {
       this.pushed.get(eid)?.takeover.push(matrices, eid * 16)
     }
+    this.moved.clear()
   }
 
   pull(): void {
@@ -97,14 +102,13 @@ class EngineLinks<Thing> {
 
   private readonly pullOne = (thing: Thing, eid: EntityId): void => {
     writeValue(this.state.storage, Id.LocalToWorld, eid, this.driver.worldMatrix(thing))
-    mark(this.state, eid)
+    this.state.edits.markChanged(eid)
   }
 }
 
 /** Gives the accessor for one engine's links in any world. */
 export function defineLinks<Thing>(driver: Driver<Thing>): (world: World) => EngineLinks<Thing> {
-  const create = (state: TransformState): EngineLinks<Thing> => new EngineLinks(state, driver)
-  return (world) => extensionOf(stateOf(world), driver.engine, create)
+  return defineFeature(driver.engine, (state) => new EngineLinks(state, driver))
 }
 
 export function copyInto(target: { [index: number]: number }, source: ArrayLike<number>, at = 0): void {

@@ -1,3 +1,5 @@
+import type { TransformOptions } from '../components/types.js'
+
 /** What this package throws. The message names the entity or node, and the remedy. */
 export class TransformError extends Error {
   override readonly name = 'TransformError'
@@ -35,4 +37,13 @@ export function faultInNumbers(value: unknown, length: number, mustBeFinite: boo
 export function requireNumbers(eid: number, what: string, value: unknown, length: number, mustBeFinite: boolean): void {
   const fault = faultInNumbers(value, length, mustBeFinite)
   if (fault) throw new TransformError('bad-value', `Entity ${eid}: ${what} ${fault}. Correct the value.`)
+}
+
+export function warn(
+  { onWarning }: Required<Pick<TransformOptions, 'onWarning'>>,
+  code: string,
+  message: string,
+  entities: readonly number[] = [],
+): void {
+  onWarning({ code, message, entities })
 }

@@ -1,8 +1,6 @@
 import {
   addComponent,
-  getComponent,
   getEntityComponents,
-  hasComponent,
   IsA,
   Prefab,
   removeComponent,
@@ -11,59 +9,75 @@ import {
   type EntityId,
   type World,
 } from 'bitecs'
-import { pairOf } from '../ecs/internals.js'
-import { BOOKKEEPING_MASK, has, idsIn } from '../components/catalog.js'
-import { maskOf, requireEntity } from '../ecs/entities.js'
+import { BOOKKEEPING_MASK, has, lowestBit } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import { isPrefab } from '../ecs/prefabs.js'
-import { stateOf, type TransformState } from '../world/state.js'
-import { copyValue } from '../memory/values.js'
-import { assign } from './edits.js'
-import { currentParent, isOrphan, subtreeOf } from './relatives.js'
+import { requireEntity } from '../ecs/checks.js'
+import { readComponent, relationOf, targetOf } from '../ecs/internals.js'
+import { spawnAllOrNone } from '../ecs/lifetimes.js'
+import { readValue } from '../memory/values.js'
+import type { Parts } from '../world/state.js'
+import { assign, type EditingParts } from './edits.js'
+import { currentStateOf, finishEdit } from './helper-call.js'
+import { subtreeOf } from './relatives.js'
 import { makeRoot } from './reparent.js'
-import { spawnAllOrNone } from './spawn.js'
 
-type Clones = Map<EntityId, EntityId>
+export type Clones = ReadonlyMap<EntityId, EntityId>
 
-function copyTransform(state: TransformState, source: EntityId, clone: EntityId, clones: Clones): void {
-  const parent = currentParent(state, source)
-  const mask = maskOf(state, source)
-  for (const id of idsIn(mask & ~BOOKKEEPING_MASK & ~(1 << Id.Parent))) {
-    assign(state, clone, id, copyValue(state.storage, id, source))
-  }
-  if (!has(mask, Id.Parent)) return
-  const newParent = clones.get(parent) ?? parent
-  assign(state, clone, Id.Parent, [newParent])
-  // A live entity cannot follow a prefab, or a parent that is gone.
-  if (isPrefab(state, newParent) || isOrphan(state, source, parent)) makeRoot(state, clone)
+/** One of the user's components, as it is to be put on a clone. */
+interface ComponentCopy {
+  readonly component: object
+  readonly data: object | undefined
 }
 
-function copyUserComponents(state: TransformState, source: EntityId, clone: EntityId, clones: Clones): void {
-  const { world } = state
-  const bases: object[] = []
-  for (const component of getEntityComponents(world, source) as object[]) {
-    if (component === Prefab || state.byId.includes(component) || state.uncloned.has(component)) continue
-    const pair = pairOf(component)
-    // bitECS keeps the wildcard pairs by itself.
-    if (pair && (pair.relation === Wildcard || pair.target === Wildcard)) continue
-    if (pair?.relation === IsA) {
-      bases.push(component)
-      continue
-    }
-    const copy = pair ? pair.relation(clones.get(pair.target as EntityId) ?? pair.target) : component
-    const data = getComponent(world, source, component) as object
-    // With no onGet there is no data, and an onSet should not be handed an empty object.
-    if (Object.keys(data).length > 0) setComponent(world, clone, copy, data)
-    else addComponent(world, clone, copy)
+const value = new Float64Array(16)
+
+function copyTransform(parts: EditingParts, source: EntityId, clone: EntityId, clones: Clones): void {
+  const { entities, parenting, storage } = parts
+  const parent = parenting.currentParent(source)
+  const mask = entities.mask[source]
+  for (let ids = mask & ~BOOKKEEPING_MASK & ~(1 << Id.Parent); ids; ids &= ids - 1) {
+    assign(parts, clone, lowestBit(ids), readValue(storage, lowestBit(ids), source, value))
   }
-  if (bases.length === 0) return
-  // Inheriting brings back what the source has since shed.
+  if (!has(mask, Id.Parent)) return
+  value[0] = clones.get(parent) ?? parent
+  assign(parts, clone, Id.Parent, value)
+  // A live entity cannot follow a prefab, or a parent that is gone.
+  if (entities.isPrefab(value[0]) || parenting.isOrphan(source)) makeRoot(parts, clone)
+}
+
+function readUserComponents(
+  { entities, features }: Parts<'entities' | 'features'>,
+  source: EntityId,
+  clones: Clones,
+): ComponentCopy[] {
+  const { world } = entities
+  const copies: ComponentCopy[] = []
+  for (const original of getEntityComponents(world, source) as object[]) {
+    if (original === Prefab || entities.stores.includes(original) || features.components.has(original)) continue
+    const relation = relationOf(original)
+    const target = targetOf(original)
+    // bitECS keeps the wildcard pairs by itself.
+    if (relation === Wildcard || target === Wildcard) continue
+    const component = relation && relation !== IsA ? relation(clones.get(target as EntityId) ?? target) : original
+    copies.push({ component, data: readComponent(world, source, original) })
+  }
+  return copies
+}
+
+function addUserComponents(world: World, clone: EntityId, copies: ComponentCopy[], isAlive: () => boolean): void {
+  const bases: object[] = []
+  for (const { component, data } of copies) {
+    if (!isAlive()) return
+    if (relationOf(component) === IsA) bases.push(component)
+    else if (data) setComponent(world, clone, component, data)
+    else addComponent(world, clone, component)
+  }
+  if (bases.length === 0 || !isAlive()) return
+  // Inheriting brings back the components that were removed from the source since it inherited.
   const own = new Set<unknown>(getEntityComponents(world, clone))
-  for (const base of bases) addComponent(world, clone, base)
-  for (const component of getEntityComponents(world, clone) as object[]) {
-    if (!own.has(component) && !pairOf(component) && !hasComponent(world, source, component)) {
-      removeComponent(world, clone, component)
-    }
+  for (const base of bases) if (isAlive()) addComponent(world, clone, base)
+  for (const component of (isAlive() ? getEntityComponents(world, clone) : []) as object[]) {
+    if (isAlive() && !own.has(component) && !relationOf(component)) removeComponent(world, clone, component)
   }
 }
 
@@ -73,14 +87,20 @@ function copyUserComponents(state: TransformState, source: EntityId, clone: Enti
  * within the hierarchy point at the copies.
  */
 export function cloneHierarchy(world: World, root: EntityId): Map<EntityId, EntityId> {
-  const state = stateOf(world)
-  requireEntity(state, root)
+  const state = currentStateOf(world)
+  requireEntity(state.entities, root)
   const sources = subtreeOf(state, root)
-  return spawnAllOrNone(state, sources.length, (eids) => {
-    const clones: Clones = new Map(sources.map((source, index) => [source, eids[index]]))
-    for (const [source, clone] of clones) copyTransform(state, source, clone, clones)
-    for (const [source, clone] of clones) copyUserComponents(state, source, clone, clones)
-    for (const listener of state.cloneListeners) listener(clones)
+  return spawnAllOrNone(state.entities, sources.length, (eids, isAlive) => {
+    const clones = new Map<EntityId, EntityId>()
+    sources.forEach((source, index) => clones.set(source, eids[index]))
+    // All is read before any observer can edit the sources.
+    const copies = sources.map((source) => readUserComponents(state, source, clones))
+    sources.forEach((source, index) => copyTransform(state, source, eids[index], clones))
+    state.features.cloned(clones)
+    finishEdit(state)
+    copies.forEach((components, index) => {
+      if (components.length > 0) addUserComponents(world, eids[index], components, () => isAlive(index))
+    })
     return clones
   })
 }

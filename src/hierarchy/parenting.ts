@@ -1,135 +1,167 @@
-// Each parent's list of the entities whose Parent names it, in the order in which they came.
 import type { EntityId } from 'bitecs'
-import { lifeOf } from '../ecs/internals.js'
-import { hasBit, setBit } from '../memory/bitset.js'
-import { has, LINK_MASK } from '../components/catalog.js'
-import { isLive } from '../ecs/entities.js'
+import { has, hasLinkComponents, lowestBit } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
-import { lastPlan, mark, requestReconciling, touch } from './pending-edits.js'
 import { scaleSourceOf } from '../components/plan.js'
-import type { TransformState } from '../world/state.js'
+import { clearBit, hasBit, setBit } from '../memory/bitset.js'
 import { parentValues } from '../memory/storage.js'
 import { resetValue } from '../memory/values.js'
+import type { Parts } from '../world/state.js'
 
 /** Replaces a removed parent's id in `Parent.value`, so that the id's next owner inherits no children. */
 const REMOVED_PARENT = 0xffffffff
 
-export function isLinked({ mask, storage }: TransformState, eid: EntityId): boolean {
-  return (mask[eid] & LINK_MASK) === LINK_MASK && has(mask[storage.parentOf[eid]], Id.LocalToWorld)
+/** Something outside this package that decides parents, such as a bitECS relation. */
+export interface ParentSource {
+  /** The parent that it holds the entity to, or 0. A write to `Parent.value` cannot override that. */
+  parentOf(eid: EntityId): EntityId
+  /** A helper has given the entity another parent, or with 0 none. */
+  reparented(eid: EntityId, parent: EntityId): void
+  /** Brings itself and `Parent` into step, which may run observers. Returns `errors` with those that they threw. */
+  sync(errors: unknown[] | undefined): unknown[] | undefined
 }
 
-export function hasLinkedChild(state: TransformState, eid: EntityId): boolean {
-  for (let child = state.firstChild[eid]; child; child = state.nextSibling[child]) {
-    if (isLinked(state, child)) return true
+/** Keeps the tree in step with `Parent.value`, which the user may overwrite at any time. It runs no code of the user's. */
+export class Parenting {
+  readonly sources: ParentSource[] = []
+  private readonly values: Uint32Array
+  /** Entities that gained Parent, in that order, whose value is yet to be read. */
+  private readonly newChildren: EntityId[] = []
+
+  constructor(
+    private readonly parts: Parts<'entities' | 'storage' | 'tree' | 'edits' | 'plans' | 'handover' | 'backend'>,
+    private readonly isManual: boolean,
+  ) {
+    this.values = parentValues(parts.storage)
   }
-  return false
-}
 
-function attach(state: TransformState, child: EntityId, parent: EntityId): void {
-  const { firstChild, nextSibling, previousSibling } = state
-  const first = firstChild[parent]
-  if (first) {
-    const last = previousSibling[first]
-    nextSibling[last] = child
-    previousSibling[child] = last
-    previousSibling[first] = child
-  } else {
-    firstChild[parent] = previousSibling[child] = child
+  /** The live entity that `Parent.value` names at this moment, or 0. */
+  currentParent(eid: EntityId): EntityId {
+    this.readParent(eid)
+    return this.parts.tree.parentOf[eid]
   }
-  state.storage.parentOf[child] = parent
-  if (!has(state.mask[parent], Id.LocalToWorld)) state.bareParents.set(parent, lifeOf(state.world, parent))
-}
 
-function detach(state: TransformState, child: EntityId, parent: EntityId): void {
-  const { firstChild, nextSibling, previousSibling } = state
-  const next = nextSibling[child]
-  const previous = previousSibling[child]
-  previousSibling[next || firstChild[parent]] = previous
-  if (firstChild[parent] === child) firstChild[parent] = next
-  else nextSibling[previous] = next
-  nextSibling[child] = state.storage.parentOf[child] = 0
-  if (!firstChild[parent]) state.bareParents.delete(parent)
-  requestReconciling(state, parent)
-}
-
-/** The old parent's inverse scale would otherwise stay for good under a parent that has no scale. */
-function forgetParentScale(state: TransformState, child: EntityId, parent: EntityId): void {
-  const mask = state.mask[child]
-  if (!has(mask, Id.ParentScaleInverse)) return
-  if (has(state.groups.blockedStages(child, mask), Stage.ParentScaleInverse)) return
-  const wasComputed = !hasBit(state.relinked, child) && has(lastPlan(state, child).stages, Stage.ParentScaleInverse)
-  if (wasComputed || scaleSourceOf(state.mask[parent])) {
-    resetValue(state.storage, Id.ParentScaleInverse, child)
+  /** The parent that the entity is linked to at this moment, or 0. */
+  linkedParent(eid: EntityId): EntityId {
+    this.readParent(eid)
+    return this.parts.tree.linkedParent(eid)
   }
-}
 
-function relink(state: TransformState, child: EntityId, parent: EntityId): void {
-  const oldParent = state.storage.parentOf[child]
-  if (parent === oldParent) return
-  if (oldParent) {
-    if (has(state.mask[oldParent], Id.LocalToWorld)) forgetParentScale(state, child, oldParent)
-    detach(state, child, oldParent)
+  /** Whether the entity names a parent that it cannot be linked to. */
+  isOrphan(eid: EntityId): boolean {
+    return !this.linkedParent(eid) && hasLinkComponents(this.parts.entities.mask[eid]) && this.values[eid] !== 0
   }
-  if (parent) attach(state, child, parent)
-  setBit(state.relinked, child)
-  touch(state, child)
-}
 
-/** Cuts loose the children of an entity that is removed. */
-export function disown(state: TransformState, parent: EntityId): void {
-  const parents = parentValues(state.storage)
-  for (let child = state.firstChild[parent]; child; child = state.firstChild[parent]) {
-    if (parents[child] === parent) parents[child] = REMOVED_PARENT
-    relink(state, child, 0)
+  /** Writes `Parent.value` and links at once, so that the link holds even if the parent's id is recycled. */
+  assign(child: EntityId, parent: EntityId): void {
+    this.readNewChildren(child)
+    this.values[child] = parent
+    this.parts.edits.requestPlan(child)
+    this.readParent(child)
   }
-}
 
-/** The same, after the fact, for a parent that had no LocalToWorld by which to hear of its removal. */
-export function disownIfRemoved(state: TransformState, parent: EntityId): void {
-  const { bareParents } = state
-  if (bareParents.size === 0 || !bareParents.has(parent)) return
-  if (bareParents.get(parent) !== lifeOf(state.world, parent)) disown(state, parent)
-}
-
-/** Brings one entity's link in line with its `Parent.value`. */
-export function noticeParent(state: TransformState, child: EntityId): void {
-  const { storage } = state
-  disownIfRemoved(state, storage.parentOf[child])
-  const value = has(state.mask[child], Id.Parent) ? parentValues(storage)[child] : 0
-  const seen = storage.shadows[Id.Parent][0]
-  if (seen[child] !== value) {
-    seen[child] = value
-    touch(state, child)
+  /** Brings one entity's place in the tree into line with its `Parent.value`. */
+  readParent(child: EntityId): void {
+    const { entities, storage, edits, handover, plans } = this.parts
+    const hasParent = entities.has(child, Id.Parent)
+    for (let index = 0; hasParent && index < this.sources.length; index++) {
+      this.values[child] = this.sources[index].parentOf(child) || this.values[child]
+    }
+    const value = hasParent ? this.values[child] : 0
+    const lastRead = storage.shadows[Id.Parent][0]
+    if (lastRead[child] !== value) {
+      lastRead[child] = value
+      // After a raw 0, the matrix may have been overwritten before anything could save it for comparing.
+      if (!value && !edits.needPlan.has(child) && plans.last(child).linked) handover.forget(child)
+      edits.requestPlan(child)
+    }
+    this.move(child, entities.isLive(value) ? value : 0)
   }
-  disownIfRemoved(state, value)
-  relink(state, child, isLive(state, value) ? value : 0)
-}
 
-/** Reads `Parent.value` of the entities that gained Parent, in the order in which they did. */
-export function noticeNewChildren(state: TransformState): void {
-  const { newChildren } = state
-  for (let index = 0; index < newChildren.length; index++) noticeParent(state, newChildren[index])
-  while (newChildren.length > 0) newChildren.pop()
-}
+  /** Reads `Parent.value` of the entities that gained Parent, in the order in which they did. */
+  readNewChildren(except: EntityId = 0): void {
+    const { newChildren } = this
+    for (let at = 0; at < newChildren.length; at++) if (newChildren[at] !== except) this.readParent(newChildren[at])
+    while (newChildren.length > 0) newChildren.pop()
+  }
 
-/** Writes `Parent.value` and links at once, so that the link holds even if the parent's id is recycled. */
-export function assignParent(state: TransformState, child: EntityId, parent: EntityId): void {
-  disownIfRemoved(state, parent)
-  parentValues(state.storage)[child] = parent
-  noticeNewChildren(state)
-  noticeParent(state, child)
-}
+  /** Finds raw writes to `Parent.value`: all of them, or under manual change detection those on marked entities. */
+  findRawWrites(): void {
+    this.readNewChildren()
+    this.findRawWritesIn(0, this.parts.storage.extent.words, this.isManual)
+  }
 
-/** Call when an entity has gained or lost LocalToWorld, which decides whether its children are linked. */
-export function reviewChildren(state: TransformState, parent: EntityId): void {
-  if (!state.firstChild[parent]) return
-  const isBare = !has(state.mask[parent], Id.LocalToWorld)
-  if (isBare) state.bareParents.set(parent, lifeOf(state.world, parent))
-  else state.bareParents.delete(parent)
-  for (let child = state.firstChild[parent]; child; child = state.nextSibling[child]) {
-    if (isBare) forgetParentScale(state, child, parent)
-    setBit(state.relinked, child)
-    touch(state, child)
-    mark(state, child)
+  /** The same for prefabs alone, marked or not. */
+  findRawWritesOnPrefabs(): void {
+    this.readNewChildren()
+    for (const word of this.parts.entities.prefabWords) this.findRawWritesIn(word, word + 1, false)
+  }
+
+  /** Call when the entity has gained or lost Parent. */
+  parentComponentChanged(eid: EntityId, isPresent: boolean): void {
+    const watched = this.parts.storage.watched[Id.Parent]
+    if (isPresent) {
+      setBit(watched, eid)
+      this.newChildren.push(eid)
+    } else {
+      clearBit(watched, eid)
+      this.readParent(eid)
+    }
+  }
+
+  /** Call when it may have changed whether the entity's children can be linked to it. */
+  reviewChildren(parent: EntityId): void {
+    const { tree, edits } = this.parts
+    for (let child = tree.firstChild[parent]; child; child = tree.nextSibling[child]) {
+      if (!tree.canFollow(child, parent)) this.resetParentScale(child, parent)
+      edits.requestPlacing(child)
+      edits.markChanged(child)
+    }
+  }
+
+  /** Takes an entity that is being removed out of the tree, and cuts its children loose. */
+  remove(eid: EntityId): void {
+    const { tree, storage } = this.parts
+    for (let child = tree.firstChild[eid]; child; child = tree.firstChild[eid]) {
+      if (this.values[child] === eid) this.values[child] = REMOVED_PARENT
+      this.move(child, 0)
+    }
+    if (!hasBit(storage.watched[Id.Parent], eid)) return
+    clearBit(storage.watched[Id.Parent], eid)
+    storage.shadows[Id.Parent][0][eid] = 0
+    this.move(eid, 0)
+  }
+
+  private findRawWritesIn(fromWord: number, toWord: number, onlyMarked: boolean): void {
+    const { backend, storage, edits } = this.parts
+    if (!backend.findRewrittenParents(fromWord, toWord, Number(onlyMarked))) return
+    for (let word = fromWord; word < toWord; word++) {
+      for (let bits = storage.rewritten[word]; bits; bits &= bits - 1) {
+        this.readParent((word << 5) + lowestBit(bits))
+        edits.requestBookkeeping((word << 5) + lowestBit(bits))
+      }
+      storage.rewritten[word] = 0
+    }
+  }
+
+  private move(child: EntityId, parent: EntityId): void {
+    const { tree, edits } = this.parts
+    const oldParent = tree.parentOf[child]
+    if (parent === oldParent) return
+    if (oldParent) {
+      if (tree.canFollow(child, oldParent)) this.resetParentScale(child, oldParent)
+      tree.detach(child)
+      edits.requestBookkeeping(oldParent)
+    }
+    if (parent) tree.attach(child, parent)
+    edits.requestPlacing(child)
+  }
+
+  /** The old parent's inverse scale would otherwise stay for good under a parent that has no scale. */
+  private resetParentScale(child: EntityId, parent: EntityId): void {
+    const { entities, storage, edits, plans } = this.parts
+    if (!entities.has(child, Id.ParentScaleInverse)) return
+    if (has(plans.groups.blockedStages(child, entities.mask[child]), Stage.ParentScaleInverse)) return
+    const wasComputed = !hasBit(edits.reparented, child) && has(plans.last(child).stages, Stage.ParentScaleInverse)
+    if (wasComputed || scaleSourceOf(entities.mask[parent])) resetValue(storage, Id.ParentScaleInverse, child)
   }
 }

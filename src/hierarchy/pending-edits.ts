@@ -1,56 +1,54 @@
-// The notes that edits leave for the next update.
 import type { EntityId } from 'bitecs'
-import { hasBit, setBit } from '../memory/bitset.js'
-import { Id } from '../components/ids.js'
-import { isSystemWritten, type Plan } from '../components/plan.js'
-import type { TransformState } from '../world/state.js'
-import { matricesOf } from '../memory/storage.js'
-import { copyMatrix } from '../memory/values.js'
+import { createBitset, setBit, type Bitset } from '../memory/bitset.js'
+import { IdSet } from '../memory/id-set.js'
+import type { Storage } from '../memory/storage.js'
+import type { MatrixHandover } from './handover.js'
 
-/** The plan that the last update followed. */
-export function lastPlan(state: TransformState, eid: EntityId): Plan {
-  return state.plans.list[state.planOf[eid]]
-}
+/** The work that edits leave for the next update. */
+export class PendingEdits {
+  /** Their link and their plan must be worked out again. */
+  readonly needPlan: IdSet
+  /** Their Child or PreviousParent may be wrong, or they may be orphans. */
+  readonly needBookkeeping: IdSet
+  /** They have another parent than the update order was built for. */
+  readonly reparented: Bitset
+  /** Nothing was requested since the last whole update. */
+  isSettled = true
 
-function wake(state: TransformState, eid: EntityId): void {
-  state.words = Math.max(state.words, (eid >> 5) + 1)
-  state.settled = false
-}
-
-/** Has every stage run on the entity. */
-export function mark(state: TransformState, eid: EntityId): void {
-  setBit(state.storage.marked, eid)
-  wake(state, eid)
-}
-
-/** Has the entity's Child and PreviousParent checked. */
-export function requestReconciling(state: TransformState, eid: EntityId): void {
-  setBit(state.unreconciled, eid)
-  state.anyUnreconciled = true
-  wake(state, eid)
-}
-
-/** Has the entity's link and plan worked out again. */
-export function touch(state: TransformState, eid: EntityId): void {
-  setBit(state.touched, eid)
-  state.anyTouched = true
-  wake(state, eid)
-  // A computed LocalToWorld has no shadow copy: it is compared as it is overwritten. This edit may hand it to the user.
-  if (hasBit(state.known, eid) && isSystemWritten(lastPlan(state, eid), Id.LocalToWorld)) {
-    backUpWorldMatrix(state, eid, matricesOf(state.storage, Id.LocalToWorld))
+  constructor(
+    private readonly storage: Storage,
+    private readonly handover: MatrixHandover,
+  ) {
+    this.needPlan = new IdSet(storage.layout.ids)
+    this.needBookkeeping = new IdSet(storage.layout.ids)
+    this.reparented = createBitset(storage.layout.ids)
   }
-}
 
-/** Saves the entity's LocalToWorld of the last update, which is in `matrices`, unless that is done. */
-export function backUpWorldMatrix(state: TransformState, eid: EntityId, matrices: Float32Array): void {
-  if (hasBit(state.backedUp, eid)) return
-  const at = state.backupOwners.length * 16
-  if (at === state.backups.length) {
-    const larger = new Float32Array(2 * at + 256)
-    larger.set(state.backups)
-    state.backups = larger
+  /** Has every stage run on the entity. */
+  markChanged(eid: EntityId): void {
+    setBit(this.storage.marked, eid)
+    this.noteRequest(eid)
   }
-  copyMatrix(matrices, eid * 16, state.backups, at)
-  state.backupOwners.push(eid)
-  setBit(state.backedUp, eid)
+
+  requestBookkeeping(eid: EntityId): void {
+    this.needBookkeeping.add(eid)
+    this.noteRequest(eid)
+  }
+
+  requestPlan(eid: EntityId): void {
+    this.needPlan.add(eid)
+    this.noteRequest(eid)
+    this.handover.beforeEdit(eid)
+  }
+
+  /** Has the entity, and all under it, placed again in the update order. */
+  requestPlacing(eid: EntityId): void {
+    setBit(this.reparented, eid)
+    this.requestPlan(eid)
+  }
+
+  private noteRequest(eid: EntityId): void {
+    this.storage.extent.include(eid)
+    this.isSettled = false
+  }
 }

@@ -1,49 +1,35 @@
-// The parent system's edits to the world. Each fires users' observers, which may edit it in turn.
-import { addComponent, removeComponent, type EntityId } from 'bitecs'
-import { lifeOf } from '../ecs/internals.js'
-import { has } from '../components/catalog.js'
+// The parent system's edits to the world: Child, PreviousParent, and making roots of orphans.
+import type { EntityId } from 'bitecs'
 import { Id } from '../components/ids.js'
-import { requestReconciling } from './pending-edits.js'
-import type { TransformState } from '../world/state.js'
-import { parentValues } from '../memory/storage.js'
-import { hasLinkedChild, isLinked } from './parenting.js'
-import { isOrphan, linkedParent } from './relatives.js'
-import { carryLocalMatrixToWorld } from './reparent.js'
+import type { Parts } from '../world/state.js'
+import type { EditingParts } from './edits.js'
+import { makeRoot } from './reparent.js'
 
-function toggle(state: TransformState, eid: EntityId, id: Id, wanted: boolean, faults: unknown[]): void {
-  const { world, mask } = state
-  // With no components left, it may have been removed by an observer.
-  if (mask[eid] === 0 || has(mask[eid], id) === wanted) return
-  try {
-    if (wanted) addComponent(world, eid, state.byId[id])
-    else removeComponent(world, eid, state.byId[id])
-  } catch (error) {
-    // bitECS itself trips over an entity that an observer removes in mid-call.
-    if (lifeOf(world, eid) || !(error instanceof TypeError)) faults.push(error)
-  }
+function needsComponent({ entities, tree }: Parts<'entities' | 'tree'>, eid: EntityId, id: Id): boolean {
+  return !entities.isPrefab(eid) && (id === Id.Child ? tree.hasLinkedChild(eid) : tree.linkedParent(eid) !== 0)
 }
 
-/** Call when PreviousParent or Child has come or gone. Only a change that the parent system did not ask for needs it. */
-export function reviewBookkeeping(state: TransformState, eid: EntityId, id: Id): void {
-  const isWanted = id === Id.Child ? hasLinkedChild(state, eid) : isLinked(state, eid)
-  if (isWanted !== has(state.mask[eid], id)) requestReconciling(state, eid)
-  else if (isWanted) recordParent(state, eid)
+function recordParent({ storage, tree }: Parts<'storage' | 'tree'>, eid: EntityId): void {
+  storage.values[Id.PreviousParent][0][eid] = tree.parentOf[eid]
 }
 
-function recordParent(state: TransformState, eid: EntityId): void {
-  if (isLinked(state, eid)) state.storage.values[Id.PreviousParent][0][eid] = state.storage.parentOf[eid]
+/** Call when PreviousParent or Child has come or gone. A change that the parent system did not ask for is undone. */
+export function reviewBookkeeping(parts: EditingParts, eid: EntityId, id: Id): void {
+  const isNeeded = needsComponent(parts, eid, id)
+  if (isNeeded !== parts.entities.has(eid, id)) parts.edits.requestBookkeeping(eid)
+  else if (isNeeded && id === Id.PreviousParent) recordParent(parts, eid)
 }
 
-export function reconcile(state: TransformState, eid: EntityId, faults: unknown[]): void {
-  if (state.mask[eid] === 0) return
-  if (!isLinked(state, eid) && isOrphan(state, eid, linkedParent(state, eid))) {
-    const lostParent = parentValues(state.storage)[eid]
-    carryLocalMatrixToWorld(state, eid)
-    toggle(state, eid, Id.LocalToParent, false, faults)
-    // An observer may just have found it a new parent.
-    if (parentValues(state.storage)[eid] === lostParent) toggle(state, eid, Id.Parent, false, faults)
-  }
-  toggle(state, eid, Id.PreviousParent, isLinked(state, eid), faults)
-  recordParent(state, eid)
-  toggle(state, eid, Id.Child, hasLinkedChild(state, eid), faults)
+function reconcileComponent(parts: EditingParts, eid: EntityId, id: Id): void {
+  if (needsComponent(parts, eid, id)) parts.entities.add(eid, id)
+  else parts.entities.remove(eid, id)
+}
+
+export function reconcile(parts: EditingParts, eid: EntityId): void {
+  const { entities, tree, parenting } = parts
+  if (entities.mask[eid] === 0) return
+  if (!tree.linkedParent(eid) && !entities.isPrefab(eid) && parenting.isOrphan(eid)) makeRoot(parts, eid)
+  reconcileComponent(parts, eid, Id.PreviousParent)
+  if (entities.has(eid, Id.PreviousParent)) recordParent(parts, eid)
+  reconcileComponent(parts, eid, Id.Child)
 }

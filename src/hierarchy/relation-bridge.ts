@@ -1,79 +1,165 @@
 import {
+  addComponent,
+  getAllEntities,
   getRelationTargets,
   hasComponent,
-  observe,
-  onAdd,
-  query,
+  Prefab,
+  removeComponent,
   Wildcard,
   type EntityId,
   type Relation,
   type World,
 } from 'bitecs'
-import { has } from '../components/catalog.js'
+import { idsIn, LINK_MASK } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import { stateOf } from '../world/state.js'
-import { lifeOf } from '../ecs/internals.js'
-import { parentValues } from '../memory/storage.js'
-import { isLinked } from './parenting.js'
+import type { Feature } from '../world/features.js'
+import { stateOf, type Parts } from '../world/state.js'
+import type { EditingParts } from './edits.js'
+import { finishEdit } from './helper-call.js'
+import type { ParentSource } from './parenting.js'
 import { makeChild, makeRoot } from './reparent.js'
 
-interface Follower {
-  readonly life: object | undefined
-  /** The target that Parent was last set to, or 0, and the pair component that names it. */
-  target: EntityId
-  pair: unknown
+/** Follows one relation from bitECS's events, so an idle frame costs nothing. */
+class RelationBridge implements ParentSource, Feature {
+  /** By subject: the target that its Parent is held to. */
+  private readonly followed = new Map<EntityId, EntityId>()
+  /** Each subject's targets as they were last read, and the other way round. */
+  private readonly targetsOf = new Map<EntityId, EntityId[]>()
+  private readonly subjectsOf = new Map<EntityId, Set<EntityId>>()
+  /** Subjects whose Parent may be out of step. */
+  private readonly stale = new Set<EntityId>()
+  /** By subject: where a helper has put it, which the relation is yet to be told. */
+  private readonly moves = new Map<EntityId, EntityId>()
+  private readonly moving = new Set<EntityId>()
+  private readonly stoppers: (() => void)[]
+
+  constructor(
+    private readonly parts: EditingParts & Parts<'features'>,
+    private readonly relation: Relation<unknown>,
+  ) {
+    const { hooks, stores, world } = parts.entities
+    this.stoppers = [
+      hooks.watchPairs(relation, (eid) => parts.entities.fits(eid) && this.stale.add(eid)),
+      ...[...idsIn(LINK_MASK).map((id) => stores[id]), Prefab].map((component) =>
+        hooks.watch(component, (eid) => this.review(eid)),
+      ),
+    ]
+    for (const eid of getAllEntities(world)) {
+      if (parts.entities.fits(eid) && hasComponent(world, eid, relation(Wildcard))) this.stale.add(eid)
+    }
+    parts.parenting.sources.push(this)
+    parts.features.add(this)
+  }
+
+  stop(): void {
+    const { parenting, features } = this.parts
+    for (const stop of this.stoppers) stop()
+    if (parenting.sources.includes(this)) parenting.sources.splice(parenting.sources.indexOf(this), 1)
+    features.delete(this)
+  }
+
+  parentOf(eid: EntityId): EntityId {
+    return this.followed.get(eid) ?? 0
+  }
+
+  reparented(eid: EntityId, parent: EntityId): void {
+    if (!this.targetsOf.has(eid)) return
+    this.followed.delete(eid)
+    this.moves.set(eid, parent)
+  }
+
+  sync(errors: unknown[] | undefined): unknown[] | undefined {
+    if (this.moves.size > 0) {
+      for (const [eid, parent] of this.moves) {
+        this.moves.delete(eid)
+        try {
+          this.moveRelation(eid, parent)
+        } catch (error) {
+          ;(errors ??= []).push(error)
+        }
+      }
+    }
+    if (this.stale.size > 0) for (const eid of this.stale) if (this.follow(eid)) this.stale.delete(eid)
+    return errors
+  }
+
+  removing(target: EntityId): void {
+    const { entities } = this.parts
+    // The last chance to read the pairs that name it.
+    finishEdit(this.parts)
+    // bitECS takes a removed target off its live subjects, but leaves prefabs pointing at the id's next owner.
+    for (const subject of [...(this.subjectsOf.get(target) ?? [])]) {
+      if (entities.isPrefab(subject)) removeComponent(entities.world, subject, this.relation(target))
+    }
+  }
+
+  removed(eid: EntityId): void {
+    for (const subject of this.subjectsOf.get(eid) ?? []) {
+      // The subject is an orphan now, like any other.
+      if (this.followed.get(subject) === eid) this.followed.delete(subject)
+    }
+    this.record(eid, [])
+    for (const list of [this.followed, this.stale, this.moves]) list.delete(eid)
+  }
+
+  private review(eid: EntityId): void {
+    if (this.targetsOf.has(eid)) this.stale.add(eid)
+    this.subjectsOf.get(eid)?.forEach((subject) => this.stale.add(subject))
+  }
+
+  /** Sets Parent from the relation. Returns false if that must wait. */
+  private follow(eid: EntityId): boolean {
+    const { entities, tree } = this.parts
+    const old = this.parentOf(eid)
+    // removeEntity drops relations before its observers run, and they should still see the whole hierarchy.
+    if (this.moving.has(eid) || entities.hooks.isBeingRemoved(eid) || entities.hooks.isBeingRemoved(old)) return false
+    const targets = getRelationTargets(entities.world, eid, this.relation)
+    this.record(eid, targets)
+    const isPlaced = entities.has(eid, Id.LocalToWorld)
+    const usable = isPlaced ? targets.filter((target) => tree.canFollow(eid, target)) : []
+    const wanted = [old, tree.parentOf[eid]].find((parent) => usable.includes(parent)) ?? usable[0]
+    if (wanted) {
+      this.followed.set(eid, wanted)
+      makeChild(this.parts, eid, wanted)
+    } else if (this.followed.delete(eid) && isPlaced) {
+      makeRoot(this.parts, eid)
+    }
+    return true
+  }
+
+  private moveRelation(eid: EntityId, parent: EntityId): void {
+    const { entities } = this.parts
+    const generation = entities.generation[eid]
+    const oldTargets = this.targetsOf.get(eid) ?? []
+    this.moving.add(eid)
+    try {
+      if (entities.isLive(parent)) addComponent(entities.world, eid, this.relation(parent))
+      for (const target of oldTargets) {
+        if (target === parent || entities.generation[eid] !== generation) continue
+        removeComponent(entities.world, eid, this.relation(target))
+      }
+    } finally {
+      this.moving.delete(eid)
+      if (entities.generation[eid] === generation) this.stale.add(eid)
+    }
+  }
+
+  private record(subject: EntityId, targets: EntityId[]): void {
+    const { targetsOf, subjectsOf } = this
+    for (const target of targetsOf.get(subject) ?? []) {
+      if (subjectsOf.get(target)!.delete(subject) && subjectsOf.get(target)!.size === 0) subjectsOf.delete(target)
+    }
+    for (const target of targets) subjectsOf.set(target, (subjectsOf.get(target) ?? new Set<EntityId>()).add(subject))
+    if (targets.length > 0) targetsOf.set(subject, targets)
+    else targetsOf.delete(subject)
+  }
 }
 
 /**
  * Keeps `Parent` in step with a relation of your own, such as `ChildOf`, wherever both ends have `LocalToWorld`.
- * The relation is the truth. Each update checks every entity that has it. Returns a function that ends the bridge.
+ * The relation is the truth, and `setParent` moves it on an entity that has it. Returns a function that ends the bridge.
  */
 export function bridgeRelation<Store>(world: World, relation: Relation<Store>): () => void {
-  const state = stateOf(world)
-  const followers = new Map<EntityId, Follower>()
-  const hasRelation = relation(Wildcard)
-  const isPlaced = (eid: EntityId): boolean => has(state.mask[eid], Id.LocalToWorld)
-  let syncing = false
-
-  // bitECS has no event for a change of target, hence the polling.
-  function sync(follower: Follower, eid: EntityId): void {
-    const stillHolds =
-      follower.target && hasComponent(world, eid, follower.pair) && lifeOf(world, eid) === follower.life
-    if (stillHolds && parentValues(state.storage)[eid] === follower.target && isLinked(state, eid)) return
-    if (lifeOf(world, eid) !== follower.life) return void followers.delete(eid)
-    if (!hasComponent(world, eid, hasRelation)) followers.delete(eid)
-    if (!isPlaced(eid)) return
-    const target = getRelationTargets(world, eid, relation).find(isPlaced) ?? 0
-    if (target) makeChild(state, eid, target)
-    else if (follower.target) makeRoot(state, eid)
-    follower.target = target
-    follower.pair = target && relation(target)
-  }
-
-  function poll(eid: EntityId): void {
-    if (syncing) return
-    syncing = true
-    try {
-      if (eid === 0) followers.forEach(sync)
-      else if (followers.has(eid)) sync(followers.get(eid)!, eid)
-    } finally {
-      syncing = false
-    }
-  }
-
-  function follow(eid: EntityId): void {
-    const life = lifeOf(world, eid)
-    if (followers.get(eid)?.life !== life) followers.set(eid, { life, target: 0, pair: undefined })
-  }
-
-  for (const eid of query(world, [hasRelation])) follow(eid)
-  const stopObserving = observe(world, onAdd(hasRelation), follow)
-  const stop = (): void => {
-    stopObserving()
-    state.parentSources.delete(poll)
-    state.cleanups.delete(stop)
-  }
-  state.parentSources.add(poll)
-  state.cleanups.add(stop)
-  return stop
+  const bridge = new RelationBridge(stateOf(world), relation)
+  return () => bridge.stop()
 }

@@ -1,69 +1,49 @@
-// Gives every touched entity its new plan, and writes it where the backends read it.
+// Gives every edited entity its new plan and its place in the update order.
 import type { EntityId } from 'bitecs'
-import { clearBit, flipBit, hasBit, takeNext, type Bitset } from '../memory/bitset.js'
-import { has, lowestBit } from '../components/catalog.js'
-import { handOverWorldMatrix, settleBackups } from './handover.js'
-import { Id, Stage } from '../components/ids.js'
-import { lastPlan, mark, requestReconciling, touch } from './pending-edits.js'
+import { Id } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
-import type { TransformState } from '../world/state.js'
-import { isLinked, noticeNewChildren, noticeParent } from './parenting.js'
-import { evict, placeEvicted } from './order.js'
-import { planUnder } from './relatives.js'
+import { clearBit, hasBit } from '../memory/bitset.js'
+import type { Parts } from '../world/state.js'
 
-function flipEach(sets: readonly Bitset[], which: number, eid: EntityId): void {
-  for (; which; which &= which - 1) flipBit(sets[lowestBit(which)], eid)
-}
+export type PlanningParts = Parts<'entities' | 'tree' | 'parenting' | 'edits' | 'plans' | 'handover' | 'order'>
 
-function applyPlan(state: TransformState, eid: EntityId, old: Plan, plan: Plan): void {
-  const { storage } = state
-  const { reads } = plan
-  state.planOf[eid] = plan.index
-  state.stagesInUse |= plan.stages
-  state.watchedInUse |= plan.watched
-  flipEach(storage.runs, old.stages ^ plan.stages, eid)
-  flipEach(storage.watched, old.watched ^ plan.watched, eid)
-  storage.scaleSource[eid] = plan.scaleSource
-  storage.localReads[eid] = reads[Stage.TrsToLocalToWorld] | reads[Stage.TrsToLocalToParent]
-  let innerReads = 0
-  for (let stage = 0; stage < Stage.ParentScaleInverse; stage++) innerReads |= reads[stage]
-  // Not written in vain, so that its pages stay untouched in a world without such components.
-  if (storage.innerReads[eid] !== innerReads) storage.innerReads[eid] = innerReads
-
+function reviewChildPlans({ entities, tree, edits }: PlanningParts, eid: EntityId, old: Plan, plan: Plan): void {
   const goesToUser = isSystemWritten(old, Id.LocalToWorld) && !isSystemWritten(plan, Id.LocalToWorld)
   if (!goesToUser && plan.scaleSource === old.scaleSource) return
-  for (let child = state.firstChild[eid]; child; child = state.nextSibling[child]) {
+  for (let child = tree.firstChild[eid]; child; child = tree.nextSibling[child]) {
     // The user may have written the matrix just before taking it over, which no comparison would show.
-    if (goesToUser) mark(state, child)
-    if (has(state.mask[child], Id.ParentScaleInverse)) touch(state, child)
+    if (goesToUser) edits.markChanged(child)
+    if (entities.has(child, Id.ParentScaleInverse)) edits.requestPlan(child)
   }
 }
 
-function replan(state: TransformState, eid: EntityId): void {
-  noticeParent(state, eid)
-  clearBit(state.touched, eid)
-  const parent = state.storage.parentOf[eid]
-  const old = lastPlan(state, eid)
-  const plan = planUnder(state, eid, state.mask[eid], isLinked(state, eid) ? parent : 0)
-  const linkChanged = plan.linked !== old.linked || hasBit(state.relinked, eid)
+function replan(parts: PlanningParts, eid: EntityId): void {
+  const { entities, tree, parenting, edits, plans } = parts
+  const parent = parenting.linkedParent(eid)
+  edits.needPlan.delete(eid)
+  const old = plans.last(eid)
+  // This is all that keeps the systems off prefabs.
+  const plan = entities.isPrefab(eid) ? plans.idle : plans.under(eid, entities.mask[eid], parent)
+  const linkChanged = plan.linked !== old.linked || hasBit(edits.reparented, eid)
 
-  handOverWorldMatrix(state, eid, old, plan)
-  if (plan !== old) applyPlan(state, eid, old, plan)
-  if (plan !== old || linkChanged) mark(state, eid)
+  parts.handover.changePlan(eid, old, plan)
+  if (plan !== old) {
+    plans.assign(eid, plan)
+    reviewChildPlans(parts, eid, old, plan)
+  }
+  if (plan !== old || linkChanged) edits.markChanged(eid)
   if (linkChanged) {
-    clearBit(state.relinked, eid)
-    evict(state, eid)
-    if (parent) requestReconciling(state, parent)
+    clearBit(edits.reparented, eid)
+    parts.order.evict(eid)
+    if (tree.parentOf[eid]) edits.requestBookkeeping(tree.parentOf[eid])
   }
-  requestReconciling(state, eid)
+  edits.requestBookkeeping(eid)
 }
 
-export function replanTouched(state: TransformState, newCycles: EntityId[][]): void {
-  noticeNewChildren(state)
-  while (state.anyTouched) {
-    state.anyTouched = false
-    for (let eid = 0; (eid = takeNext(state.touched, eid, state.words));) replan(state, eid)
-  }
-  placeEvicted(state, newCycles)
-  settleBackups(state)
+export function replanEdited(parts: PlanningParts, newCycles: EntityId[][]): void {
+  const { needPlan } = parts.edits
+  parts.parenting.readNewChildren()
+  while (needPlan.size > 0) for (let eid = 0; (eid = needPlan.takeNext(eid));) replan(parts, eid)
+  parts.order.placeEvicted(newCycles)
+  parts.handover.restoreBackups(parts.order)
 }

@@ -1,12 +1,12 @@
 // Works off the structural edits since the last update, and those that users' callbacks make meanwhile.
 import type { EntityId } from 'bitecs'
-import { takeNext } from '../memory/bitset.js'
-import { TransformError } from '../errors/errors.js'
-import type { TransformState } from '../world/state.js'
 import type { TransformWarning } from '../components/types.js'
-import { noticeRawParents } from './raw-writes.js'
+import { TransformError } from '../errors/errors.js'
+import type { Parts, Settings } from '../world/state.js'
+import { announceEdits } from './helper-call.js'
+import type { PendingEdits } from './pending-edits.js'
 import { reconcile } from './reconcile.js'
-import { replanTouched } from './replan.js'
+import { replanEdited, type PlanningParts } from './replan.js'
 
 /** How often, on average, an entity may come up in one update before callbacks are taken to be fighting it. */
 const VISITS_PER_ENTITY = 16
@@ -19,37 +19,47 @@ export function cycleWarning(entities: EntityId[]): TransformWarning {
   return { code: 'cycle', message, entities }
 }
 
-function reportCycles(state: TransformState, cycles: EntityId[][], faults: unknown[]): void {
+function reportCycles({ onWarning }: Settings, cycles: EntityId[][], errors: unknown[]): void {
   for (const cycle of cycles.splice(0)) {
     try {
-      state.settings.onWarning(cycleWarning(cycle))
+      onWarning(cycleWarning(cycle))
     } catch (error) {
-      faults.push(error)
+      errors.push(error)
     }
   }
 }
 
-/** Returns the errors that callbacks threw, if there was anything to do. */
-export function settleStructure(state: TransformState, withParents: boolean): unknown[] | undefined {
-  if (!state.anyTouched && !(withParents && state.anyUnreconciled)) return undefined
-  const faults: unknown[] = []
+function hasWork({ needPlan, needBookkeeping }: PendingEdits, withParents: boolean): boolean {
+  return needPlan.size > 0 || (withParents && needBookkeeping.size > 0)
+}
+
+/** Returns `errors` with those that callbacks threw. */
+export function settleStructure(
+  parts: PlanningParts & Parts<'storage' | 'settings'>,
+  withParents: boolean,
+  errors: unknown[] | undefined,
+): unknown[] | undefined {
+  const { entities, edits, parenting } = parts
+  if (!hasWork(edits, withParents)) return errors
+  errors ??= []
   const cycles: EntityId[][] = []
-  let visitsLeft = VISITS_PER_ENTITY * 32 * state.words
+  let visitsLeft = VISITS_PER_ENTITY * 32 * parts.storage.extent.words
   let lastVisited = 0
   do {
-    replanTouched(state, cycles)
+    replanEdited(parts, cycles)
     if (--visitsLeft < 0) {
       const remedy = 'Leave Child and PreviousParent to the parent system, and let edits in callbacks come to an end.'
-      faults.push(new TransformError('unsettled', `Callbacks keep editing entity ${lastVisited}. ${remedy}`))
+      errors.push(new TransformError('unsettled', `Callbacks keep editing entity ${lastVisited}. ${remedy}`))
       break
     }
-    reportCycles(state, cycles, faults)
+    reportCycles(parts.settings, cycles, errors)
     if (!withParents) continue
-    state.anyUnreconciled = false
-    for (let eid = 0; (eid = takeNext(state.unreconciled, eid, state.words)); visitsLeft--) {
-      reconcile(state, (lastVisited = eid), faults)
+    for (let eid = 0; (eid = edits.needBookkeeping.takeNext(eid)); visitsLeft--) {
+      reconcile(parts, (lastVisited = eid))
+      entities.announce(errors)
     }
-    if (!state.anyTouched && !state.anyUnreconciled) noticeRawParents(state)
-  } while (state.anyTouched || (withParents && state.anyUnreconciled))
-  return faults
+    announceEdits(parts, errors)
+    if (!hasWork(edits, true)) parenting.findRawWrites()
+  } while (hasWork(edits, withParents))
+  return errors
 }

@@ -19,7 +19,7 @@ export function readAxis(out: Float64Array, matrix: Float64Array, axis: number, 
 }
 
 /** Makes `v` a unit vector at right angles to the unit vector `z`. Returns false, and zeroes it, if it lay along `z`. */
-function squareUp(v: Float64Array): boolean {
+function makePerpendicular(v: Float64Array): boolean {
   const before = vec3.length(v)
   vec3.scaleAndAdd(v, v, z, -vec3.dot(v, z))
   const survives = vec3.length(v) > before * 1e-9
@@ -28,16 +28,16 @@ function squareUp(v: Float64Array): boolean {
   return survives
 }
 
-/** Where an axis has no length, the others stand in for it. */
+/** An axis with no length is rebuilt from the others. */
 function rotationFromScratchAxes(out: Float64Array): Float64Array {
   if (vec3.length(z) === 0) vec3.cross(z, x, y)
   if (vec3.length(z) === 0) vec3.cross(z, x, UNIT_Y)
   if (vec3.length(z) === 0) vec3.cross(z, UNIT_X, y)
   if (vec3.length(z) === 0) vec3.set(z, 0, 0, 1)
   vec3.normalize(z, z)
-  if (!squareUp(y)) vec3.cross(y, z, x)
-  if (!squareUp(y)) y.set(UNIT_Y)
-  if (!squareUp(y)) vec3.cross(y, z, UNIT_X)
+  if (!makePerpendicular(y)) vec3.cross(y, z, x)
+  if (!makePerpendicular(y)) y.set(UNIT_Y)
+  if (!makePerpendicular(y)) vec3.cross(y, z, UNIT_X)
   basis.set(vec3.cross(x, y, z), 0)
   basis.set(y, 3)
   basis.set(z, 6)
@@ -53,7 +53,7 @@ export function rotationFromAxes(out: Float64Array, forward: Float64Array, up: F
   return rotationFromScratchAxes(out)
 }
 
-/** The same for a matrix's Z and Y axes, each flipped where its sign is −1. Any other mirror is put down to X. */
+/** The same for a matrix's Z and Y axes, each flipped where its sign is −1. Any remaining mirror is assigned to X. */
 export function rotationOfMatrix(out: Float64Array, matrix: Float64Array, signY = 1, signZ = 1): Float64Array {
   readAxis(x, matrix, 0)
   readAxis(y, matrix, 1, signY)

@@ -3,7 +3,7 @@ import type { EulerOrder } from '../components/types.js'
 
 const axisOf = (order: EulerOrder, step: number): number => order.charCodeAt(step) - 'X'.charCodeAt(0)
 
-const turn = new Float64Array(4)
+const quaternion = new Float64Array(4)
 const rotation = new Float64Array(9)
 
 /** The first letter of `order` is applied first, about fixed axes. */
@@ -11,16 +11,16 @@ export function eulerToQuaternion(out: Float64Array, angles: ArrayLike<number>, 
   quat.identity(out)
   for (let step = 0; step < 3; step++) {
     const axis = axisOf(order, step)
-    turn[0] = turn[1] = turn[2] = 0
-    turn[axis] = Math.sin(angles[axis] / 2)
-    turn[3] = Math.cos(angles[axis] / 2)
-    quat.multiply(out, turn, out)
+    quaternion[0] = quaternion[1] = quaternion[2] = 0
+    quaternion[axis] = Math.sin(angles[axis] / 2)
+    quaternion[3] = Math.cos(angles[axis] / 2)
+    quat.multiply(out, quaternion, out)
   }
   return out
 }
 
-export function quaternionToEuler(out: Float64Array, quaternion: ReadonlyQuat, order: EulerOrder): Float64Array {
-  const m = mat3.fromQuat(rotation, quat.normalize(turn, quaternion))
+export function quaternionToEuler(out: Float64Array, from: ReadonlyQuat, order: EulerOrder): Float64Array {
+  const m = mat3.fromQuat(rotation, quat.normalize(quaternion, from))
   const i = axisOf(order, 0)
   const j = axisOf(order, 1)
   const k = axisOf(order, 2)

@@ -9,8 +9,8 @@ export const IDS_PER_LINE = CACHE_LINE * 8
 export const PAGE_BYTES = 65536
 export const MATRIX_BYTES = 64
 
-/** A palette matrix, an inverse bind matrix and an entity id. */
-const JOINT_BYTES = 2 * MATRIX_BYTES + 4
+/** All that WebAssembly can address. */
+export const MAX_PAGES = 65536
 
 export interface Layout {
   /** Entity ids that have room: more than `capacity`, in whole cache lines of a bitset. */
@@ -18,11 +18,11 @@ export interface Layout {
   /** Entries of the update order, which may be a fifth holes. */
   readonly slots: number
   readonly header: readonly number[]
-  readonly skinsAt: number
+  readonly arenaAt: number
   readonly pages: number
 }
 
-export function createLayout(capacity: number, jointCapacity: number): Layout {
+export function createLayout(capacity: number, arenaBytes: number): Layout {
   const ids = Math.ceil((capacity + 1) / IDS_PER_LINE) * IDS_PER_LINE
   const slots = 2 * ids
   const header = new Array<number>(Header.Count).fill(0)
@@ -56,6 +56,6 @@ export function createLayout(capacity: number, jointCapacity: number): Layout {
   reserve(end - valuesAt)
   for (const { stage, output } of RULES) header[Header.Outputs + stage] = output
 
-  const skinsAt = reserve(jointCapacity * JOINT_BYTES)
-  return { ids, slots, header, skinsAt, pages: Math.ceil(end / PAGE_BYTES) }
+  const arenaAt = reserve(arenaBytes)
+  return { ids, slots, header, arenaAt, pages: Math.min(Math.ceil(end / PAGE_BYTES), MAX_PAGES) }
 }

@@ -1,39 +1,53 @@
-interface Gap {
-  start: number
-  length: number
-}
-
-/** Hands out ranges of a buffer, lowest first. A range never moves, and freed neighbours merge. */
+/** Hands out ranges of a buffer. A range never moves, and freed neighbours merge. */
 export class RangeAllocator {
   /** Nothing from here on is in use. */
   end = 0
-  private readonly gaps: Gap[] = []
+  private readonly gapEndByStart = new Map<number, number>()
+  private readonly gapStartByEnd = new Map<number, number>()
+  private readonly gapStartsByLength = new Map<number, Set<number>>()
 
   constructor(private readonly capacity: number) {}
 
   /** Returns the range's start, or nothing if there is no room. */
   allocate(length: number): number | undefined {
-    const index = this.gaps.findIndex((gap) => gap.length >= length)
-    if (index < 0) return this.end + length > this.capacity ? undefined : (this.end += length) - length
-    const gap = this.gaps[index]
-    gap.start += length
-    gap.length -= length
-    if (gap.length === 0) this.gaps.splice(index, 1)
-    return gap.start - length
+    const gapLength = this.smallestGapFor(length)
+    if (!gapLength) return this.end + length > this.capacity ? undefined : (this.end += length) - length
+    const [start] = this.gapStartsByLength.get(gapLength)!
+    this.closeGap(start, start + gapLength)
+    if (gapLength > length) this.openGap(start + length, start + gapLength)
+    return start
   }
 
   free(start: number, length: number): void {
-    const { gaps } = this
-    let index = gaps.length
-    while (index > 0 && gaps[index - 1].start > start) index--
-    if (gaps[index]?.start === start + length) length += gaps.splice(index, 1)[0].length
-    const before = index > 0 ? gaps[index - 1] : undefined
-    if (before && before.start + before.length === start) {
-      gaps.splice(--index, 1)
-      start = before.start
-      length += before.length
+    const end = start + length
+    const first = this.gapStartByEnd.get(start) ?? start
+    const last = this.gapEndByStart.get(end) ?? end
+    if (first < start) this.closeGap(first, start)
+    if (last > end) this.closeGap(end, last)
+    if (last === this.end) this.end = first
+    else this.openGap(first, last)
+  }
+
+  private smallestGapFor(length: number): number {
+    if (this.gapStartsByLength.has(length)) return length
+    let smallest = 0
+    for (const gapLength of this.gapStartsByLength.keys()) {
+      if (gapLength > length && (!smallest || gapLength < smallest)) smallest = gapLength
     }
-    if (start + length === this.end) this.end = start
-    else gaps.splice(index, 0, { start, length })
+    return smallest
+  }
+
+  private openGap(start: number, end: number): void {
+    this.gapEndByStart.set(start, end)
+    this.gapStartByEnd.set(end, start)
+    this.gapStartsByLength.set(end - start, (this.gapStartsByLength.get(end - start) ?? new Set<number>()).add(start))
+  }
+
+  private closeGap(start: number, end: number): void {
+    this.gapEndByStart.delete(start)
+    this.gapStartByEnd.delete(end)
+    const starts = this.gapStartsByLength.get(end - start)!
+    starts.delete(start)
+    if (starts.size === 0) this.gapStartsByLength.delete(end - start)
   }
 }

@@ -1,6 +1,7 @@
-import type { Bitset } from './bitset.js'
 import { ENTITY, IDS, MATRIX, SHAPES } from '../components/catalog.js'
 import { Bits, Header, Id, Stage } from '../components/ids.js'
+import type { Bitset } from './bitset.js'
+import { Extent } from './extent.js'
 import type { Layout } from './layout.js'
 
 export type Field = Float32Array | Uint32Array
@@ -9,6 +10,7 @@ export type Field = Float32Array | Uint32Array
 export interface Storage {
   readonly layout: Layout
   readonly buffer: ArrayBufferLike
+  readonly extent: Extent
   /** Per component, per field. */
   readonly values: readonly (readonly Field[])[]
   /** The same, as the last update saw it. Kept only for watched components. */
@@ -18,6 +20,9 @@ export interface Storage {
   readonly watched: readonly Bitset[]
   readonly marked: Bitset
   readonly rewritten: Bitset
+  readonly customInheritance: Bitset
+  /** The start of the calling thread's working space. */
+  readonly scratchMatrix: Float32Array
   /** The inputs that the Euler and composite stages use. No two of those stages share one. */
   readonly innerReads: Int32Array
   /** The inputs that the entity's TRS stage uses. */
@@ -49,6 +54,9 @@ export function createStorage(layout: Layout, buffer: ArrayBufferLike): Storage 
   return {
     layout,
     buffer,
+    extent: new Extent(),
+    scratchMatrix: new Float32Array(buffer, header[Header.Scratch], 16),
+    customInheritance: viewBitset(layout, buffer, Bits.CustomInheritance),
     values: IDS.map((id) => viewFields(id, 0)),
     shadows: IDS.map((id) => viewFields(id, header[Header.ShadowOffset])),
     dirty: viewBitsets(Bits.Dirty, Stage.Count),

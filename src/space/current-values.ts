@@ -1,13 +1,11 @@
 import type { EntityId } from 'bitecs'
-import { has, lowestBit } from '../components/catalog.js'
-import { maskOf } from '../ecs/entities.js'
+import { has, lowestBit, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { WRITERS } from '../components/rules.js'
-import { extensionOf, type TransformState } from '../world/state.js'
+import type { ReadingParts } from '../hierarchy/edits.js'
+import { keepsLocalMatrixAsRoot } from '../hierarchy/reparent.js'
 import { readValue } from '../memory/values.js'
-import { isOrphan, linkedParent, planUnder } from '../hierarchy/relatives.js'
-import { keepsLocalMatrixAsRoot, withoutLink } from '../hierarchy/reparent.js'
 import type { Inputs } from '../systems/factors.js'
 import { createValueScratch, FORMULAS } from '../systems/formulas.js'
 
@@ -27,15 +25,15 @@ export class CurrentValues implements Inputs {
   private readonly scratch = createValueScratch()
   private parentValues: CurrentValues | undefined
 
-  constructor(private readonly state: TransformState) {
-    this.plan = state.plans.list[0]
+  constructor(private readonly state: ReadingParts) {
+    this.plan = state.plans.idle
   }
 
   focus(eid: EntityId, unflattened = false): this {
     const { state } = this
-    const parent = linkedParent(state, eid)
-    const orphan = isOrphan(state, eid, parent)
-    this.suppose(eid, orphan ? withoutLink(maskOf(state, eid)) : maskOf(state, eid), parent)
+    const parent = state.parenting.linkedParent(eid)
+    const orphan = state.parenting.isOrphan(eid)
+    this.suppose(eid, orphan ? withoutLink(state.entities.mask[eid]) : state.entities.mask[eid], parent)
     if (orphan && keepsLocalMatrixAsRoot(state, eid)) this.localId = Id.LocalToParent
     this.unflattened = unflattened
     return this
@@ -46,7 +44,7 @@ export class CurrentValues implements Inputs {
     this.eid = eid
     this.parent = parent
     this.mask = mask
-    this.plan = planUnder(this.state, eid, mask, parent)
+    this.plan = this.state.plans.under(eid, mask, parent)
     this.localId = this.followsParent ? Id.LocalToParent : Id.LocalToWorld
     this.unflattened = false
     return this
@@ -83,13 +81,14 @@ export class CurrentValues implements Inputs {
 
   private ofParent(): CurrentValues {
     this.parentValues ??= new CurrentValues(this.state)
-    return this.parentValues.suppose(this.parent, maskOf(this.state, this.parent), 0)
+    return this.parentValues.suppose(this.parent, this.state.entities.mask[this.parent], 0)
   }
 }
 
-const createCurrentValues = (state: TransformState): CurrentValues => new CurrentValues(state)
+const readers = new WeakMap<ReadingParts, CurrentValues>()
 
 /** The world's one reader, which the next call points elsewhere. */
-export function currentValues(state: TransformState): CurrentValues {
-  return extensionOf(state, 'current values', createCurrentValues)
+export function currentValues(state: ReadingParts): CurrentValues {
+  if (!readers.has(state)) readers.set(state, new CurrentValues(state))
+  return readers.get(state)!
 }

@@ -2,11 +2,9 @@
 import type { EntityId } from 'bitecs'
 import { mat4, vec3 } from 'gl-matrix'
 import { has, idsIn } from '../components/catalog.js'
-import { dropComponent, maskOf } from '../ecs/entities.js'
 import { Id, Stage } from '../components/ids.js'
 import { RULES, SCALE_FACTORS } from '../components/rules.js'
-import type { TransformState } from '../world/state.js'
-import { assign, assignScale } from '../hierarchy/edits.js'
+import { assign, assignScale, type EditingParts } from '../hierarchy/edits.js'
 import { diagonalOf, isAxisAligned, isNear, isUniform, readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { invertOrZero } from '../maths/inverse.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
@@ -35,7 +33,7 @@ function undo(factor: Float64Array, matrix: Float64Array): Float64Array {
 }
 
 /** Throws if `fitLocalPose` could not do its work. `fixedFactors` are those that it would have to invert as they are. */
-export function requireFittable(state: TransformState, values: CurrentValues, fixedFactors: number): void {
+export function requireFittable(state: EditingParts, values: CurrentValues, fixedFactors: number): void {
   requireLocalMatrix(state, values)
   if (!values.localReads) return
   requireUnowned(state, values.eid, Id.Translation)
@@ -45,19 +43,20 @@ export function requireFittable(state: TransformState, values: CurrentValues, fi
 }
 
 /** Returns whether the scale had to change. */
-function fitScale(state: TransformState, values: CurrentValues, scale: Float64Array): boolean {
+function fitScale(state: EditingParts, values: CurrentValues, scale: Float64Array): boolean {
   const old = diagonalOf(productOf(values, SCALE_FACTORS))
   if (scale.every((value, axis) => isNear(value, old[axis]))) return false
-  const staysUniform = has(maskOf(state, values.eid), Id.Scale) || !has(maskOf(state, values.eid), Id.NonUniformScale)
+  const staysUniform =
+    has(state.entities.mask[values.eid], Id.Scale) || !has(state.entities.mask[values.eid], Id.NonUniformScale)
   assignScale(state, values.eid, staysUniform && isUniform(scale) ? [scale[0]] : scale)
   return true
 }
 
 /** Hands CompositeScale to the user, holding all that translation and rotation cannot. Returns whether that is new. */
-function fitCompositeScale(state: TransformState, eid: EntityId, local: Float64Array, origin: Float64Array): boolean {
-  const inputs = maskOf(state, eid) & RULES[Stage.CompositeScale].inputs
-  const isNew = inputs !== 0 || !has(maskOf(state, eid), Id.CompositeScale)
-  for (const id of idsIn(inputs)) dropComponent(state, eid, id)
+function fitCompositeScale(state: EditingParts, eid: EntityId, local: Float64Array, origin: Float64Array): boolean {
+  const inputs = state.entities.mask[eid] & RULES[Stage.CompositeScale].inputs
+  const isNew = inputs !== 0 || !has(state.entities.mask[eid], Id.CompositeScale)
+  for (const id of idsIn(inputs)) state.entities.remove(eid, id)
   assign(state, eid, Id.CompositeScale, newMatrix())
   placeOrigin(state, eid, origin)
   assign(state, eid, Id.CompositeScale, undo(productOf(currentValues(state).focus(eid), ~SCALE_FACTORS), local))
@@ -67,15 +66,18 @@ function fitCompositeScale(state: TransformState, eid: EntityId, local: Float64A
 /** What became of the entity's scale: nothing, a new value, or a move into a CompositeScale of the user's. */
 export type ScaleOutcome = 'kept' | 'changed' | 'sheared'
 
-export function fitLocalPose(state: TransformState, eid: EntityId, pose: LocalPose): ScaleOutcome {
+export function fitLocalPose(state: EditingParts, eid: EntityId, pose: LocalPose): ScaleOutcome {
   const values = currentValues(state).focus(eid)
   if (!values.localReads) {
     assign(state, eid, values.localId, pose.matrix)
     return 'kept'
   }
-  const turn = rotationOfMatrix(newQuaternion(), undo(productOf(values, 1 << Id.ParentScaleInverse), pose.unflattened))
-  const forward = vec3.transformQuat(newVector(), [0, 0, 1], turn) as Float64Array
-  aimAxes(state, eid, forward, vec3.transformQuat(newVector(), [0, 1, 0], turn) as Float64Array)
+  const rotation = rotationOfMatrix(
+    newQuaternion(),
+    undo(productOf(values, 1 << Id.ParentScaleInverse), pose.unflattened),
+  )
+  const forward = vec3.transformQuat(newVector(), [0, 0, 1], rotation) as Float64Array
+  aimAxes(state, eid, forward, vec3.transformQuat(newVector(), [0, 1, 0], rotation) as Float64Array)
 
   values.focus(eid)
   const origin = readAxis(newVector(), pose.matrix, 3)

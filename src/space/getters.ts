@@ -1,9 +1,9 @@
 // All of these are right at any moment: they read the components, not the result of the last update.
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3, type ReadonlyVec3 } from 'gl-matrix'
-import { requireTransform } from '../ecs/entities.js'
+import { requireTransform } from '../ecs/checks.js'
 import { requireNumbers } from '../errors/errors.js'
-import { stateOf } from '../world/state.js'
+import { currentStateOf } from '../hierarchy/helper-call.js'
 import { readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { requireInverse } from './ownership.js'
@@ -16,8 +16,8 @@ const signs = newVector()
 const vector = newVector()
 
 function matrixOf(world: World, eid: EntityId, mirrors?: Float64Array): Float64Array {
-  const state = stateOf(world)
-  requireTransform(state, eid)
+  const state = currentStateOf(world)
+  requireTransform(state.entities, eid)
   return worldMatrix(state, eid, matrix, mirrors)
 }
 

@@ -1,13 +1,15 @@
 import type { EntityId } from 'bitecs'
 import { mat4 } from 'gl-matrix'
-import { has, LINK_MASK } from '../components/catalog.js'
-import { maskOf, requireTransform } from '../ecs/entities.js'
-import { TransformError } from '../errors/errors.js'
+import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
-import type { TransformState } from '../world/state.js'
-import { getChildren, linkedParent } from '../hierarchy/relatives.js'
-import { makeChild, makeRoot, withoutLink } from '../hierarchy/reparent.js'
+import { requireTransform } from '../ecs/checks.js'
+import { TransformError } from '../errors/errors.js'
+import type { EditingParts } from '../hierarchy/edits.js'
+import { finishEdit } from '../hierarchy/helper-call.js'
+import { linkedChildren } from '../hierarchy/relatives.js'
+import { reparent } from '../hierarchy/reparent.js'
 import { newMatrix, newVector } from '../maths/scratch.js'
+import type { Parts } from '../world/state.js'
 import { currentValues } from './current-values.js'
 import { fitLocalPose, requireFittable, type LocalPose } from './fit.js'
 import { requireInverse, requireNoCycle } from './ownership.js'
@@ -18,16 +20,16 @@ const FIXED_FACTORS = (1 << Id.ParentScaleInverse) | (1 << Id.CompositeRotation)
 type Fitting = readonly [EntityId, LocalPose]
 
 /** The children that cancel the entity's scale, and so would move if it changed, with their present local poses. */
-function compensatingChildren(state: TransformState, eid: EntityId): Fitting[] {
+function compensatingChildren(state: EditingParts, eid: EntityId): Fitting[] {
   const values = currentValues(state)
-  return getChildren(state.world, eid).flatMap((child): Fitting[] => {
-    if (!has(maskOf(state, child), Id.ParentScaleInverse)) return []
+  return linkedChildren(state, eid).flatMap((child): Fitting[] => {
+    if (!has(state.entities.mask[child], Id.ParentScaleInverse)) return []
     const matrix = values.focus(child).read(Id.LocalToParent).slice()
     return [[child, { matrix, unflattened: values.focus(child, true).read(Id.LocalToParent).slice() }]]
   })
 }
 
-function isFittable(state: TransformState, eid: EntityId): boolean {
+function isFittable(state: EditingParts, eid: EntityId): boolean {
   try {
     requireFittable(state, currentValues(state).focus(eid), FIXED_FACTORS)
     return true
@@ -37,10 +39,10 @@ function isFittable(state: TransformState, eid: EntityId): boolean {
   }
 }
 
-function poseUnder(state: TransformState, child: EntityId, parent: EntityId): LocalPose {
+function poseUnder(state: EditingParts, child: EntityId, parent: EntityId): LocalPose {
   const worldToParent = newMatrix()
   if (parent) {
-    requireTransform(state, parent)
+    requireTransform(state.entities, parent)
     requireNoCycle(state, parent)
     requireInverse(worldToParent, worldMatrix(state, parent, newMatrix()), child, `new parent, ${parent},`)
   }
@@ -52,11 +54,11 @@ function poseUnder(state: TransformState, child: EntityId, parent: EntityId): Lo
 }
 
 /** Moves `child` under a parent that `checkParent` has passed, or to the top with 0, and keeps it where it is. */
-export function reparentInPlace(state: TransformState, child: EntityId, parent: EntityId): void {
-  requireTransform(state, child)
-  const oldMask = maskOf(state, child)
+export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: EntityId, parent: EntityId): void {
+  requireTransform(state.entities, child)
+  const oldMask = state.entities.mask[child]
   const mask = parent ? oldMask | LINK_MASK : withoutLink(oldMask)
-  if (linkedParent(state, child) === parent && mask === oldMask) return
+  if (state.parenting.linkedParent(child) === parent && mask === oldMask) return
 
   const fittings: Fitting[] = [[child, poseUnder(state, child, parent)]]
   const values = currentValues(state)
@@ -64,8 +66,7 @@ export function reparentInPlace(state: TransformState, child: EntityId, parent: 
   values.suppose(child, mask, parent)
   const willBeReset = wasComputed && !has(values.plan.stages, Stage.ParentScaleInverse)
   requireFittable(state, values, willBeReset ? 1 << Id.CompositeRotation : FIXED_FACTORS)
-  if (parent) makeChild(state, child, parent)
-  else makeRoot(state, child)
+  reparent(state, child, parent)
 
   const sheared: EntityId[] = []
   for (const [eid, pose] of fittings) {
@@ -79,5 +80,6 @@ export function reparentInPlace(state: TransformState, child: EntityId, parent: 
   const message =
     `Keeping entity ${child} in place takes shear, so a CompositeScale has replaced the scale and scale pivots of ` +
     `entity ${sheared[0]}. Write that matrix to scale it, or keep non-uniform scale off parents.`
+  finishEdit(state)
   state.settings.onWarning({ code: 'sheared', message, entities: sheared })
 }

@@ -3,8 +3,7 @@ import type { EntityId } from 'bitecs'
 import { mat4, quat, vec3 } from 'gl-matrix'
 import { Id, Stage } from '../components/ids.js'
 import { SCALE_FACTORS } from '../components/rules.js'
-import type { TransformState } from '../world/state.js'
-import { assign, assignRotation } from '../hierarchy/edits.js'
+import { assign, assignRotation, type EditingParts } from '../hierarchy/edits.js'
 import { readAxis, rotationFromAxes, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { multiplyBy, rotateBy } from '../systems/factors.js'
@@ -13,12 +12,12 @@ import { currentValues } from './current-values.js'
 
 const matrix = newMatrix()
 const scale = newMatrix()
-const turn = newQuaternion()
+const rotation = newQuaternion()
 const rest = newQuaternion()
 const vector = newVector()
 
 /** Puts the local matrix's last column at `origin`, allowing for what the pivots add to Translation. */
-export function placeOrigin(state: TransformState, eid: EntityId, origin: Float64Array): void {
+export function placeOrigin(state: EditingParts, eid: EntityId, origin: Float64Array): void {
   const values = currentValues(state).focus(eid)
   if (!values.localReads) {
     matrix.set(values.read(values.localId))
@@ -32,10 +31,10 @@ export function placeOrigin(state: TransformState, eid: EntityId, origin: Float6
 }
 
 /**
- * Turns the entity so that, past ParentScaleInverse, its Z axis lies along `forward` and its Y axis leans to `up`.
- * The turn goes into Rotation or its Euler angles, or into the matrix that the user keeps in their place.
+ * Rotates the entity so that, past ParentScaleInverse, its Z axis lies along `forward` and its Y axis leans to `up`.
+ * The rotation goes into Rotation or its Euler angles, or into the matrix that the user keeps in their place.
  */
-export function aimAxes(state: TransformState, eid: EntityId, forward: Float64Array, up: Float64Array): void {
+export function aimAxes(state: EditingParts, eid: EntityId, forward: Float64Array, up: Float64Array): void {
   const values = currentValues(state).focus(eid, true)
   const { localId, localReads, plan } = values
   const usersMatrix = !localReads
@@ -44,17 +43,17 @@ export function aimAxes(state: TransformState, eid: EntityId, forward: Float64Ar
       ? Id.CompositeRotation
       : undefined
 
-  // What stands to the right of the turn.
+  // The factors that follow the rotation in the local matrix.
   mat4.identity(matrix)
   if (usersMatrix) multiplyBy(matrix, -1, values, usersMatrix)
   else rotateBy(matrix, plan.reads[Stage.CompositeRotation], values, Id.PostRotation)
   composeTrs(scale, localReads & SCALE_FACTORS, values)
   mat4.multiply(matrix, matrix, scale)
-  quat.multiply(turn, rotationFromAxes(turn, forward, up), quat.conjugate(rest, rotationOfMatrix(rest, matrix)))
-  if (!usersMatrix) return assignRotation(state, eid, turn)
+  quat.multiply(rotation, rotationFromAxes(rotation, forward, up), quat.conjugate(rest, rotationOfMatrix(rest, matrix)))
+  if (!usersMatrix) return assignRotation(state, eid, rotation)
 
   const old = values.read(usersMatrix)
-  mat4.multiply(matrix, mat4.fromQuat(matrix, turn), old)
+  mat4.multiply(matrix, mat4.fromQuat(matrix, rotation), old)
   matrix.set(readAxis(vector, old, 3), 12)
   assign(state, eid, usersMatrix, matrix)
 }

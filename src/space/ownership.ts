@@ -1,10 +1,10 @@
 // The reasons for which a world-space edit is refused. All are checked before anything is written.
 import type { EntityId } from 'bitecs'
 import { has, lowestBit, NAMES } from '../components/catalog.js'
-import { TransformError } from '../errors/errors.js'
 import { Id, Stage } from '../components/ids.js'
 import { RULES } from '../components/rules.js'
-import type { TransformState } from '../world/state.js'
+import { TransformError } from '../errors/errors.js'
+import type { ReadingParts } from '../hierarchy/edits.js'
 import { invertOrZero } from '../maths/inverse.js'
 import type { CurrentValues } from './current-values.js'
 import { isHeldByCycle } from './world-matrix.js'
@@ -17,15 +17,15 @@ function ownedError(eid: EntityId, id: Id): TransformError {
   )
 }
 
-export function requireUnowned(state: TransformState, eid: EntityId, id: Id): void {
-  if (state.groups.userMembers(eid, state.byId[id]).length > 0) throw ownedError(eid, id)
+export function requireUnowned(state: ReadingParts, eid: EntityId, id: Id): void {
+  if (state.plans.groups.userMembers(eid, state.entities.stores[id]).length > 0) throw ownedError(eid, id)
 }
 
 function requireUnblocked({ eid, plan }: CurrentValues, stage: Stage): void {
   if (has(plan.blocked, stage)) throw ownedError(eid, RULES[stage].output)
 }
 
-export function requireLocalMatrix(state: TransformState, values: CurrentValues): void {
+export function requireLocalMatrix(state: ReadingParts, values: CurrentValues): void {
   if (values.parent) {
     requireUnblocked(values, Stage.LocalToParent)
     requireUnblocked(values, Stage.TrsToLocalToParent)
@@ -34,20 +34,20 @@ export function requireLocalMatrix(state: TransformState, values: CurrentValues)
   }
 }
 
-export function requireRotation(state: TransformState, values: CurrentValues): void {
+export function requireRotation(state: ReadingParts, values: CurrentValues): void {
   const { eid, localReads, plan } = values
   if (has(localReads, Id.CompositeRotation)) requireUnblocked(values, Stage.CompositeRotation)
   requireUnowned(state, eid, Id.Rotation)
   if (plan.reads[Stage.RotationEuler]) requireUnowned(state, eid, lowestBit(plan.reads[Stage.RotationEuler]))
 }
 
-export function requireScale(state: TransformState, values: CurrentValues): void {
+export function requireScale(state: ReadingParts, values: CurrentValues): void {
   requireUnblocked(values, Stage.CompositeScale)
   requireUnowned(state, values.eid, Id.Scale)
   requireUnowned(state, values.eid, Id.NonUniformScale)
 }
 
-export function requireNoCycle(state: TransformState, eid: EntityId): void {
+export function requireNoCycle(state: ReadingParts, eid: EntityId): void {
   if (!isHeldByCycle(state, eid)) return
   throw new TransformError('cycle', `Entity ${eid} is in or under a cycle of parents. Break the cycle first.`)
 }

@@ -1,7 +1,7 @@
 import type { EntityId, World } from 'bitecs'
-import { requireEntity } from '../ecs/entities.js'
-import { stateOf } from '../world/state.js'
-import { checkParent, makeChild, makeRoot } from '../hierarchy/reparent.js'
+import { requireEntity } from '../ecs/checks.js'
+import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
+import { checkParent, reparent } from '../hierarchy/reparent.js'
 import { reparentInPlace } from './keep-world.js'
 
 /** Options of `setParent`. */
@@ -16,10 +16,10 @@ export interface SetParentOptions {
  * if it would make a cycle.
  */
 export function setParent(world: World, child: EntityId, parent: EntityId | null, options?: SetParentOptions): void {
-  const state = stateOf(world)
-  requireEntity(state, child)
+  const state = currentStateOf(world)
+  requireEntity(state.entities, child)
   if (parent !== null) checkParent(state, child, parent)
   if (options?.keepWorld) reparentInPlace(state, child, parent ?? 0)
-  else if (parent === null) makeRoot(state, child)
-  else makeChild(state, child, parent)
+  else reparent(state, child, parent ?? 0)
+  finishEdit(state)
 }

@@ -1,11 +1,11 @@
 // Each of these throws, and changes nothing, where a user's system owns the output or the parent is singular.
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3, type ReadonlyQuat, type ReadonlyVec3 } from 'gl-matrix'
-import { requireTransform } from '../ecs/entities.js'
-import { requireNumbers, TransformError } from '../errors/errors.js'
 import { Id } from '../components/ids.js'
-import { stateOf, type TransformState } from '../world/state.js'
-import { isOrphan, linkedParent } from '../hierarchy/relatives.js'
+import { requireTransform } from '../ecs/checks.js'
+import { requireNumbers, TransformError } from '../errors/errors.js'
+import type { EditingParts } from '../hierarchy/edits.js'
+import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { makeRoot } from '../hierarchy/reparent.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
@@ -28,16 +28,21 @@ const forward = newVector()
 const upward = newVector()
 
 /** Checks that the entity can be placed, and leaves its parent's world matrix in `parentToWorld`. */
-function beginEdit(state: TransformState, eid: EntityId): CurrentValues {
-  requireTransform(state, eid)
+function beginEdit(state: EditingParts, eid: EntityId): CurrentValues {
+  requireTransform(state.entities, eid)
   requireNoCycle(state, eid)
-  const parent = linkedParent(state, eid)
-  if (isOrphan(state, eid, parent)) makeRoot(state, eid)
+  const parent = state.parenting.linkedParent(eid)
+
   if (parent) worldMatrix(state, parent, parentToWorld)
   else mat4.identity(parentToWorld)
   const values = currentValues(state).focus(eid)
   requireLocalMatrix(state, values)
   return values
+}
+
+/** The next update would make a root of an orphan. Doing so first gives it the components that the edit is to write. */
+function detachIfOrphan(state: EditingParts, eid: EntityId): void {
+  if (state.parenting.isOrphan(eid)) makeRoot(state, eid)
 }
 
 /** Inverts what `matrix` does to directions, into `inverse`. */
@@ -48,7 +53,7 @@ function invertAxes(eid: EntityId): void {
 }
 
 /** Aims the entity's axes at the world directions in `forward` and `upward`, and keeps its origin where it is. */
-function orient(state: TransformState, eid: EntityId): void {
+function orient(state: EditingParts, eid: EntityId): void {
   const values = beginEdit(state, eid)
   const pivots = (values.localReads & PIVOTING_FACTORS) !== 0
   if (values.localReads) requireRotation(state, values)
@@ -59,13 +64,15 @@ function orient(state: TransformState, eid: EntityId): void {
   readAxis(origin, values.read(values.localId), 3)
   vec3.transformMat4(forward, forward, inverse)
   vec3.transformMat4(upward, upward, inverse)
+  detachIfOrphan(state, eid)
   aimAxes(state, eid, forward, upward)
   if (pivots) placeOrigin(state, eid, origin)
+  finishEdit(state)
 }
 
 /** Moves the entity's origin to a point in the world, by writing `Translation` (or the matrix that stands for it). */
 export function setWorldPosition(world: World, eid: EntityId, position: ReadonlyVec3): void {
-  const state = stateOf(world)
+  const state = currentStateOf(world)
   requireNumbers(eid, 'position', position, 3, true)
   const values = beginEdit(state, eid)
   if (values.localReads) requireUnowned(state, eid, Id.Translation)
@@ -75,7 +82,9 @@ export function setWorldPosition(world: World, eid: EntityId, position: Readonly
   const weight = values.read(values.localId)[15] || 1
   vec3.scaleAndAdd(origin, position, readAxis(origin, parentToWorld, 3), -weight)
   vec3.transformMat4(origin, origin, inverse)
+  detachIfOrphan(state, eid)
   placeOrigin(state, eid, origin)
+  finishEdit(state)
 }
 
 /**
@@ -83,8 +92,8 @@ export function setWorldPosition(world: World, eid: EntityId, position: Readonly
  * Its origin stays where it is, even with pivots.
  */
 export function setWorldRotation(world: World, eid: EntityId, rotation: ReadonlyQuat): void {
-  const state = stateOf(world)
-  requireTransform(state, eid)
+  const state = currentStateOf(world)
+  requireTransform(state.entities, eid)
   requireNumbers(eid, 'rotation', rotation, 4, true)
   if (quat.length(rotation) === 0) {
     throw new TransformError('bad-value', `Entity ${eid}: rotation is all zeros. Pass a unit quaternion.`)
@@ -97,12 +106,12 @@ export function setWorldRotation(world: World, eid: EntityId, rotation: Readonly
 }
 
 /**
- * Turns the entity so that its +Z axis points at `target` and its +Y axis leans towards `up`, both in world space.
+ * Rotates the entity so that its +Z axis points at `target` and its +Y axis leans towards `up`, both in world space.
  * An entity that is right on the target has no direction to take, and stays as it is.
  */
 export function lookAt(world: World, eid: EntityId, target: ReadonlyVec3, up: ReadonlyVec3 = Y_UP): void {
-  const state = stateOf(world)
-  requireTransform(state, eid)
+  const state = currentStateOf(world)
+  requireTransform(state.entities, eid)
   requireNumbers(eid, 'target', target, 3, true)
   requireNumbers(eid, 'up', up, 3, true)
   vec3.subtract(forward, target, readAxis(origin, worldMatrix(state, eid, matrix), 3))

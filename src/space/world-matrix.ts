@@ -3,16 +3,15 @@ import type { EntityId } from 'bitecs'
 import { mat4 } from 'gl-matrix'
 import { has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import type { TransformState } from '../world/state.js'
+import type { ReadingParts } from '../hierarchy/edits.js'
 import { readValue } from '../memory/values.js'
-import { linkedParent } from '../hierarchy/relatives.js'
 import { currentValues, type CurrentValues } from './current-values.js'
 
 /** Brent's method: a walker meets a marker that it left behind only if the path loops. */
-export function isHeldByCycle(state: TransformState, eid: EntityId): boolean {
+export function isHeldByCycle(state: ReadingParts, eid: EntityId): boolean {
   let marker = eid
   let steps = 1
-  for (let above = linkedParent(state, eid); above; above = linkedParent(state, above)) {
+  for (let above = state.parenting.linkedParent(eid); above; above = state.parenting.linkedParent(above)) {
     if (above === marker) return true
     if ((steps & ++steps) === 0) marker = above
   }
@@ -36,12 +35,7 @@ function noteMirrors(signs: Float64Array, values: CurrentValues): void {
  * With `signs`, it is the matrix to tell rotations by: the entity's own zero scales count as 1, and `signs` receives
  * −1 for each axis that the scales along the way mirror.
  */
-export function worldMatrix(
-  state: TransformState,
-  eid: EntityId,
-  out: Float64Array,
-  signs?: Float64Array,
-): Float64Array {
+export function worldMatrix(state: ReadingParts, eid: EntityId, out: Float64Array, signs?: Float64Array): Float64Array {
   signs?.fill(1)
   if (isHeldByCycle(state, eid)) return readValue(state.storage, Id.LocalToWorld, eid, out)
   const values = currentValues(state).focus(eid, signs !== undefined)

@@ -1,5 +1,5 @@
 import type { World } from 'bitecs'
-import { ALL_STAGES } from '../update/passes.js'
+import { ALL_STAGES } from '../components/ids.js'
 import { runSystems } from '../update/update.js'
 
 /** Brings every transform up to date: the same as the ten systems in order. Call it once a frame, after your writes. */

@@ -1,45 +1,43 @@
-// The order in which a backend's loops run.
-import { has } from '../components/catalog.js'
-import { Id, Stage } from '../components/ids.js'
-import { INNER_STAGES, RULES } from '../components/rules.js'
-import type { Loops, TransformState } from '../world/state.js'
-import { publishMoves } from './changes.js'
-import { dirtyChildren, propagateChanges } from './propagation.js'
+// The passes over the entities in which the stages run.
+import { has, lowestBit } from '../components/catalog.js'
+import { Id, INNER_STAGES, LOCAL_STAGES, Stage, WORLD_STAGES } from '../components/ids.js'
+import { RULES } from '../components/rules.js'
+import type { Parts } from '../world/state.js'
+import type { Loops } from './backend.js'
+import type { Propagation } from './propagation.js'
 
-export const ALL_STAGES: number = (1 << RULES.length) - 1
-const LOCAL_STAGES = (1 << Stage.LocalToParent) - 1
-const WORLD_STAGES = (1 << Stage.TrsToLocalToWorld) | (1 << Stage.LocalToParent) | (1 << Stage.WorldToLocal)
+export type PassParts = Parts<'settings' | 'storage' | 'plans' | 'changes'>
 
 /** The components in which to look for raw writes before running `stages`. */
-function inputsToWatch(state: TransformState, stages: number): number {
-  if (state.settings.changeDetection === 'manual') return 0
+function inputsToWatch({ settings, plans }: PassParts, stages: number): number {
+  if (settings.changeDetection === 'manual') return 0
   let inputs = stages & WORLD_STAGES ? 1 << Id.LocalToWorld : 0
-  for (let stage = 0; stage < RULES.length; stage++) {
-    if (has(stages, stage)) inputs |= RULES[stage].inputs | (1 << RULES[stage].output)
-  }
-  return inputs & state.watchedInUse & ~(1 << Id.Parent)
+  for (; stages; stages &= stages - 1)
+    inputs |= RULES[lowestBit(stages)].inputs | (1 << RULES[lowestBit(stages)].output)
+  return inputs & plans.watchedInUse
 }
 
-export function compute(state: TransformState, requested: number, loops: Loops): void {
-  const { words } = state
-  const { dirty } = state.storage
-  const stages = requested & state.stagesInUse
-  const watched = inputsToWatch(state, requested)
+export function runPasses(parts: PassParts, propagation: Propagation, requested: number, loops: Loops): void {
+  const { dirty, extent } = parts.storage
+  const { stagesInUse } = parts.plans
+  const { words } = extent
+  const stages = requested & stagesInUse
+  const watched = inputsToWatch(parts, requested)
 
   if (has(stages, Stage.ParentScaleInverse)) {
     // A parent may have a higher id than its child, so all scales come first.
     loops.runStages(0, words, stages & INNER_STAGES, watched)
-    dirtyChildren(state, dirty[Stage.Rescaled], dirty[Stage.ParentScaleInverse])
-    dirty[Stage.Rescaled].fill(0, 0, words)
+    propagation.dirtyChildren(dirty[Stage.Rescaled], dirty[Stage.ParentScaleInverse])
+    extent.clear(dirty[Stage.Rescaled])
     loops.runStages(0, words, stages & LOCAL_STAGES & ~INNER_STAGES, 0)
   } else {
     loops.runStages(0, words, stages & LOCAL_STAGES, watched)
   }
   if (!(requested & WORLD_STAGES)) return
 
-  if (has(stages, Stage.LocalToParent)) propagateChanges(state, loops)
-  else if (has(state.stagesInUse, Stage.LocalToParent))
-    dirtyChildren(state, dirty[Stage.Moved], dirty[Stage.LocalToParent])
-  publishMoves(state)
+  if (has(stages, Stage.LocalToParent)) propagation.run(loops)
+  else if (has(stagesInUse, Stage.LocalToParent))
+    propagation.dirtyChildren(dirty[Stage.Moved], dirty[Stage.LocalToParent])
+  parts.changes.publish(has(stagesInUse, Stage.WorldToLocal))
   if (has(stages, Stage.WorldToLocal)) loops.runStages(0, words, 1 << Stage.WorldToLocal, 0)
 }

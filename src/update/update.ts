@@ -1,45 +1,61 @@
-// One update: first the structure, where users' callbacks may run, and then the values, where none do.
 import type { World } from 'bitecs'
+import { ALL_STAGES } from '../components/ids.js'
 import { TransformError } from '../errors/errors.js'
-import { stateOf, type Loops, type TransformState } from '../world/state.js'
-import { noticeRawParents, pollParentSources } from '../hierarchy/raw-writes.js'
+import { announceEdits } from '../hierarchy/helper-call.js'
+import type { PlanningParts } from '../hierarchy/replan.js'
 import { settleStructure } from '../hierarchy/settle.js'
-import { startChangeList } from './changes.js'
-import { ALL_STAGES, compute } from './passes.js'
+import { stateOf, type Parts } from '../world/state.js'
+import type { Loops } from './backend.js'
+import { runPasses, type PassParts } from './passes.js'
+import { Propagation } from './propagation.js'
 
-export function requireIdle(state: TransformState): void {
-  if (!state.updating) return
-  throw new TransformError('updating', 'An update of this world is under way. Make this call after it has ended.')
-}
+/** Runs updates: first the structure, where users' callbacks may run, and then the values, where none do. */
+export class Updater {
+  isUpdating = false
+  private readonly propagation: Propagation
 
-/** An update that adds to the list of changed entities rather than starting it afresh. */
-export function resumeUpdate(state: TransformState, stages: number, withParents: boolean, loops: Loops): void {
-  const isManual = state.settings.changeDetection === 'manual'
-  let faults: unknown[] | undefined
-  state.updating = true
-  try {
-    if (withParents) pollParentSources(state)
-    if (isManual && state.settled) return
-    // Any system may use up the marks, so under manual detection each looks at their parents first.
-    if (withParents || isManual) noticeRawParents(state)
-    faults = settleStructure(state, withParents)
-    if (stages) compute(state, stages, loops)
-    state.settled = stages === ALL_STAGES && !state.anyTouched && !state.anyUnreconciled
-  } finally {
-    state.updating = false
+  constructor(private readonly parts: PlanningParts & PassParts & Parts<'backend'>) {
+    this.propagation = new Propagation(parts)
   }
-  // A callback's error waits until the update is whole.
-  if (faults?.length) throw faults[0]
-}
 
-export function update(state: TransformState, stages: number, withParents: boolean, loops: Loops): void {
-  requireIdle(state)
-  startChangeList(state, stages)
-  resumeUpdate(state, stages, withParents, loops)
+  requireIdle(): void {
+    if (!this.isUpdating) return
+    throw new TransformError('updating', 'An update of this world is under way. Make this call after it has ended.')
+  }
+
+  run(stages: number, withParents: boolean, loops: Loops): void {
+    this.requireIdle()
+    this.parts.changes.begin(stages)
+    this.resume(stages, withParents, loops)
+  }
+
+  /** An update that adds to the list of changed entities rather than starting it afresh. */
+  resume(stages: number, withParents: boolean, loops: Loops): void {
+    const { parts } = this
+    const { edits } = parts
+    const isManual = parts.settings.changeDetection === 'manual'
+    let errors: unknown[] | undefined
+    this.isUpdating = true
+    try {
+      parts.entities.hooks.forgetUnfinishedRemovals()
+      if (withParents) errors = announceEdits(parts)
+      if (!isManual || !edits.isSettled) {
+        // Any system may use up the marks, so under manual detection each looks at their parents first.
+        if (withParents || isManual) parts.parenting.findRawWrites()
+        errors = settleStructure(parts, withParents, errors)
+        if (stages) runPasses(parts, this.propagation, stages, loops)
+        edits.isSettled = stages === ALL_STAGES && edits.needPlan.size + edits.needBookkeeping.size === 0
+      }
+    } finally {
+      this.isUpdating = false
+    }
+    // A callback's error waits until the update is whole.
+    if (errors?.length) throw errors[0]
+  }
 }
 
 export function runSystems<W extends World>(world: W, stages: number, withParents = false): W {
-  const state = stateOf(world)
-  update(state, stages, withParents, state.backend)
+  const { updater, backend } = stateOf(world)
+  updater.run(stages, withParents, backend)
   return world
 }

@@ -1,51 +1,55 @@
-// Mirrors in a bit mask which components each entity has, because kernels cannot ask bitECS.
-import { hasComponent, removeComponent, type EntityId } from 'bitecs'
-import { observeRoster } from '../ecs/internals.js'
-import { clearBit } from '../memory/bitset.js'
+// What each change to an entity means for the next update.
+import type { EntityId } from 'bitecs'
 import { BOOKKEEPING_MASK, has } from '../components/catalog.js'
-import { capacityError, fitsCapacity } from '../ecs/entities.js'
 import { Id } from '../components/ids.js'
-import { mark, touch } from '../hierarchy/pending-edits.js'
-import type { TransformState } from './state.js'
-import { resetValue } from '../memory/values.js'
-import { disown, disownIfRemoved, noticeParent, reviewChildren } from '../hierarchy/parenting.js'
+import type { EntityListener } from '../ecs/entities.js'
+import type { EditingParts } from '../hierarchy/edits.js'
 import { reviewBookkeeping } from '../hierarchy/reconcile.js'
+import { resetValue } from '../memory/values.js'
+import type { Parts } from './state.js'
 
-function added(state: TransformState, id: Id, eid: EntityId): void {
-  if (!fitsCapacity(state, eid)) {
-    removeComponent(state.world, eid, state.byId[id])
-    throw capacityError(state, eid)
-  }
-  if (id === Id.LocalToWorld) disownIfRemoved(state, eid)
-  state.mask[eid] |= 1 << id
-  resetValue(state.storage, id, eid)
-  if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(state, eid, id)
-  touch(state, eid)
-  mark(state, eid)
-  if (id === Id.Parent) state.newChildren.push(eid)
-  if (id === Id.LocalToWorld) reviewChildren(state, eid)
+type MembershipParts = EditingParts & Parts<'handover' | 'features'>
+
+function componentAdded(parts: MembershipParts, eid: EntityId, id: Id): void {
+  const { edits, parenting } = parts
+  resetValue(parts.storage, id, eid)
+  if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
+  edits.requestPlan(eid)
+  edits.markChanged(eid)
+  if (id === Id.Parent) parenting.parentComponentChanged(eid, true)
+  if (id === Id.LocalToWorld) parenting.reviewChildren(eid)
 }
 
-function removed(state: TransformState, id: Id, eid: EntityId): void {
-  state.mask[eid] &= ~(1 << id)
-  if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(state, eid, id)
+function componentRemoved(parts: MembershipParts, eid: EntityId, id: Id): void {
+  const { edits, parenting } = parts
+  if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
   if (id === Id.LocalToWorld) {
-    clearBit(state.known, eid)
-    clearBit(state.backedUp, eid)
-    reviewChildren(state, eid)
-    // Inside removeEntity, bitECS still has the component on record.
-    if (state.firstChild[eid] && hasComponent(state.world, eid, state.byId[id])) disown(state, eid)
+    parts.handover.forget(eid)
+    parenting.reviewChildren(eid)
+    parts.features.notify('transformLost', eid)
   }
-  touch(state, eid)
-  if (id === Id.Parent) noticeParent(state, eid)
+  edits.requestPlan(eid)
+  if (id === Id.Parent) parenting.parentComponentChanged(eid, false)
 }
 
-export function observeMembership(state: TransformState, id: Id): void {
-  const { mask } = state
-  const stop = observeRoster(state.world, state.byId[id], {
-    has: (eid) => has(mask[eid], id),
-    added: (eid) => added(state, id, eid),
-    removed: (eid) => removed(state, id, eid),
-  })
-  state.cleanups.add(stop)
+function entityRemoved({ entities, edits, parenting, handover, features }: MembershipParts, eid: EntityId): void {
+  // First, which spares the steps below from saving a matrix that is about to go.
+  handover.forget(eid)
+  parenting.remove(eid)
+  if (entities.mask[eid]) edits.requestPlan(eid)
+  if (entities.has(eid, Id.LocalToWorld)) features.notify('transformLost', eid)
+  features.notify('removed', eid)
+}
+
+export function createEntityListener(parts: MembershipParts): EntityListener {
+  return {
+    componentAdded: (eid, id) => componentAdded(parts, eid, id),
+    componentRemoved: (eid, id) => componentRemoved(parts, eid, id),
+    prefabChanged(eid): void {
+      parts.edits.requestPlacing(eid)
+      parts.parenting.reviewChildren(eid)
+    },
+    removing: (eid) => parts.features.notify('removing', eid),
+    removed: (eid) => entityRemoved(parts, eid),
+  }
 }

@@ -1,17 +1,13 @@
 import { getAllEntities, removeComponent, type World } from 'bitecs'
-import { contentsOf } from '../ecs/internals.js'
-import { IDS, idsIn } from '../components/catalog.js'
-import { fitsCapacity, maskOf } from '../ecs/entities.js'
-import { TransformError } from '../errors/errors.js'
-import { Id } from '../components/ids.js'
-import { findState, stateOf, storeState, TransformState, type Settings } from './state.js'
-import { createStores, emptyStores } from '../ecs/stores.js'
+import { idsIn } from '../components/catalog.js'
 import type { TransformComponents, TransformOptions } from '../components/types.js'
-import { requireIdle } from '../update/update.js'
-import { createMatrixAccess, observeAccess } from './accessors.js'
-import { startBackend } from '../update/backends.js'
-import { observeMembership } from './membership.js'
+import { contentsOf, isInWorld, usesVersioning } from '../ecs/internals.js'
+import { emptyStores } from '../ecs/stores.js'
+import { requireSupportedBitecs } from '../ecs/version-check.js'
+import { TransformError, warn } from '../errors/errors.js'
+import { createState } from './create-state.js'
 import { resolveSettings } from './settings.js'
+import { findState, stateOf, storeState, type Settings } from './state.js'
 
 function requireSameSettings(settings: Settings, options: TransformOptions): void {
   for (const [name, value] of Object.entries(options)) {
@@ -34,21 +30,14 @@ export function registerTransforms(world: World, options: TransformOptions = {})
     requireSameSettings(existing.settings, options)
     return existing.components
   }
-  const settings = resolveSettings(options)
-  const { storage, backend, memory } = startBackend(settings)
-  const components = createStores(
-    storage,
-    settings.capacity,
-    createMatrixAccess(() => state),
-  )
-  const state: TransformState = new TransformState(world, settings, storage, components, backend, memory)
-  // LocalToWorld is first to hear of a removal, which spares the others from saving a matrix that is about to go.
-  for (const id of new Set([Id.LocalToWorld, ...IDS])) {
-    observeMembership(state, id)
-    observeAccess(state, id)
-  }
+  requireSupportedBitecs(world)
+  const state = createState(world, resolveSettings(options))
   storeState(world, state)
-  return components
+  if (usesVersioning(world)) {
+    const message = 'This world uses withVersioning, whose recycled ids can have no transform. Create it without.'
+    warn(state.settings, 'versioned-ids', message)
+  }
+  return state.components
 }
 
 /** The components that `registerTransforms` made for this world. */
@@ -58,7 +47,7 @@ export function getTransformComponents(world: World): TransformComponents {
 
 /** Which backend runs this world. */
 export function getBackend(world: World): 'simd' | 'js' {
-  return stateOf(world).memory ? 'simd' : 'js'
+  return stateOf(world).kernels.memory ? 'simd' : 'js'
 }
 
 /**
@@ -68,12 +57,18 @@ export function getBackend(world: World): 'simd' | 'js' {
 export function releaseTransforms(world: World): void {
   const state = findState(world)
   if (!state) return
-  requireIdle(state)
+  const { entities, features } = state
+  state.updater.requireIdle()
   for (const eid of getAllEntities(world)) {
-    const ids = fitsCapacity(state, eid) ? idsIn(maskOf(state, eid)) : []
-    if (ids.length > 0) removeComponent(world, eid, ...ids.map((id) => state.byId[id]))
+    if (!entities.fits(eid)) continue
+    for (const id of idsIn(entities.mask[eid])) entities.remove(eid, id)
   }
-  for (const cleanUp of state.cleanups) cleanUp()
-  emptyStores(state.byId)
+  const errors = entities.announce()
+  for (const feature of features.all) feature.released?.()
+  for (const eid of getAllEntities(world))
+    if (isInWorld(world, eid)) removeComponent(world, eid, ...features.components)
+  entities.hooks.release()
+  emptyStores(entities.stores)
   storeState(world, undefined)
+  if (errors) throw errors[0]
 }

@@ -1,6 +1,6 @@
-import { observe, onAdd, onRemove, query, type EntityId, type QueryResult, type World } from 'bitecs'
+import { query, type QueryResult, type World } from 'bitecs'
+import { termsFor } from '../components/write-group-queries.js'
 import { show, TransformError } from '../errors/errors.js'
-import { lastPlan, mark, touch } from '../hierarchy/pending-edits.js'
 import { stateOf } from './state.js'
 
 /** The components that a system writes, and those that it only reads. */
@@ -19,21 +19,20 @@ function requireComponent(component: unknown): void {
  * every entity that has `component`, including those that have it already.
  */
 export function addToWriteGroup(world: World, component: object, target: object): void {
-  const state = stateOf(world)
-  const { groups, mask, cleanups } = state
+  const { entities, edits, plans, storage } = stateOf(world)
+  const { groups } = plans
+  const { mask } = entities
   requireComponent(component)
   requireComponent(target)
   if (!groups.add(component, target)) return
 
-  const review = (eid: EntityId): void => {
+  entities.hooks.watch(component, (eid) => {
     if (!mask[eid]) return
-    touch(state, eid)
-    mark(state, eid)
-  }
-  cleanups.add(observe(world, onAdd(component), review))
-  cleanups.add(observe(world, onRemove(component), review))
-  for (let eid = 1; eid < state.words * 32; eid++) {
-    if (mask[eid] && groups.blockedStages(eid, mask[eid]) !== lastPlan(state, eid).blocked) touch(state, eid)
+    edits.requestPlan(eid)
+    edits.markChanged(eid)
+  })
+  for (let eid = 1; eid < storage.extent.words * 32; eid++) {
+    if (mask[eid] && groups.blockedStages(eid, mask[eid]) !== plans.last(eid).blocked) edits.requestPlan(eid)
   }
 }
 
@@ -42,11 +41,11 @@ export function addToWriteGroup(world: World, component: object, target: object)
  * Members of the groups of those in `read` are let through: reading `Rotation` admits the Euler components.
  */
 export function queryWriteGroup(world: World, { write, read = [] }: WriteGroupQuery): QueryResult {
-  const { groups } = stateOf(world)
+  const { groups } = stateOf(world).plans
   if (!Array.isArray(write) || !Array.isArray(read)) {
     throw new TransformError('bad-component', 'Pass queryWriteGroup { write: [...], read: [...] }.')
   }
   write.forEach(requireComponent)
   read.forEach(requireComponent)
-  return query(world, groups.termsFor(write, read))
+  return query(world, termsFor(groups, write, read))
 }

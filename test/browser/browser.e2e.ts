@@ -1,4 +1,5 @@
 import { conformanceCases } from 'bitecs-transforms/conformance'
+import { buildSync } from 'esbuild'
 import assert from 'node:assert/strict'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -55,6 +56,29 @@ test('a policy without WebAssembly falls back to js with the same results, and a
 test('a policy that forbids workers gets an error that names it', async () => {
   const { threaded } = await probe({ ...ISOLATED, 'Content-Security-Policy': "worker-src 'none'" })
   assert.match(threaded.error, /worker-src blob:/)
+})
+
+test('a page that runs out of room for worlds is told so', async () => {
+  const [script] = buildSync({
+    stdin: { contents: `export * from 'bitecs'; export * from 'bitecs-transforms'`, resolveDir: '.' },
+    bundle: true,
+    globalName: 'library',
+    write: false,
+  }).outputFiles
+  const page = await browser.newPage()
+  await page.addScriptTag({ content: script.text })
+  const { worlds, code, backend } = await page.evaluate(() => {
+    const { createWorld, registerTransforms, getBackend } = globalThis.library
+    const kept = []
+    let code
+    while (!code && kept.length < 1000) {
+      kept.push(createWorld())
+      registerTransforms(kept.at(-1), { capacity: 10, onWarning: (warning) => (code = warning.code) })
+    }
+    return { worlds: kept.length, code, backend: getBackend(kept.at(-1)) }
+  })
+  await page.close()
+  assert.deepEqual([code, backend, worlds > 100], ['out-of-memory', 'js', true], `after ${worlds} worlds`)
 })
 
 async function withPlayground(hash, drive) {

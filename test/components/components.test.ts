@@ -47,14 +47,14 @@ describe.each(BACKENDS)('$backend', (options) => {
     expect(matrix(eid)).toEqual(elements)
   })
 
-  test('case 3: worlds do not share data', () => {
+  test('worlds do not share data', () => {
     const worlds = [1, 2].map((x) => ({ x, ...setUp(options) }))
     for (const { spawn, x } of worlds) expect(spawn({ position: [x, 0, 0] })).toBe(1)
     for (const { update } of worlds) update()
     expect(worlds.map(({ position }) => position(1)[0])).toEqual([1, 2])
   })
 
-  test('case 4: an id past capacity is refused, and the rest are intact', () => {
+  test('an id past capacity is refused, and the rest are intact', () => {
     const { world, spawn, update, position, Translation } = setUp({ ...options, capacity: 16 })
     const eids = Array.from({ length: 16 }, (_, x) => spawn({ position: [x, 0, 0] }))
     const extra = addEntity(world)
@@ -65,7 +65,7 @@ describe.each(BACKENDS)('$backend', (options) => {
     expect(eids.map((eid) => position(eid)[0])).toEqual([...eids.keys()])
   })
 
-  test('case 4: so is a versioned, recycled id', () => {
+  test('so is a versioned, recycled id', () => {
     const { world, spawn } = setUp(options, createWorld(createEntityIndex(withVersioning())))
     removeEntity(world, spawn())
     expect(spawn).toThrow(/Entity 16777217 .*withVersioning/)

@@ -5,7 +5,7 @@ import { expectClose, MODES, RY90, setUp } from '../support/world.js'
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
   // tank > turret > barrel
-  test('case 8: children follow an overridden world matrix', () => {
+  test('children follow an overridden world matrix', () => {
     const { world, spawn, update, write, position, LocalToWorld } = setUp(options)
     const Aimed = {}
     const turret = spawn({ position: [2, 0, 0], parent: spawn({ position: [10, 0, 0], rotation: RY90 }) })

@@ -153,7 +153,7 @@ describe.each(BACKENDS)('$backend', (options) => {
     expect(warnings).toEqual([])
   })
 
-  test('case 18: pre- and post-rotation', () => {
+  test('pre- and post-rotation', () => {
     const { world, update, axis } = setUp(options)
     convertFbx(world, [{ rotationOrder: 'ZYX', preRotation: [90, 90, 0] }, { postRotation: [0, 0, 90] }])
     update()
@@ -164,7 +164,7 @@ describe.each(BACKENDS)('$backend', (options) => {
     [0, [0, 2, 0, -1, 0, 0]],
     [1, [0, 1, 0, -2, 0, 0]],
     [2, [0, 1, 0, -1, 0, 0]],
-  ])('case 19: inherit type %i', (inheritType, axes) => {
+  ])('inherit type %i', (inheritType, axes) => {
     const { world, update, axis, position } = setUp(options)
     convertFbx(world, { scaling: [2, 1, 1], children: [{ translation: [1, 0, 0], rotation: [0, 0, 90], inheritType }] })
     update()

@@ -5,7 +5,7 @@ import { product, rotation, scaling, translation } from '../../conformance/matri
 import { BACKENDS, expectClose, RZ45, RZ90, setUp } from '../support/world.js'
 
 describe.each(BACKENDS)('$backend', (options) => {
-  test('case 15: a matrix with a zero scale', () => {
+  test('a matrix with a zero scale', () => {
     const { world, update, matrix } = setUp(options)
     const node = { matrix: [0, 0, 0, 0, -2, 0, 0, 0, 0, 0, 3, 0, 1, 2, 3, 1] }
     const eids = [convertGltf(world, { nodes: [node] }).get(node), convertScene(world, node).get(node)]

@@ -1,9 +1,31 @@
-import { addComponent, addEntity, addPrefab, hasComponent, IsA, Prefab, removeEntity, set } from 'bitecs'
-import { addTransform, cloneHierarchy, getChildren, getParent, getWorldPosition, setParent } from 'bitecs-transforms'
+import {
+  addComponent,
+  addEntity,
+  addPrefab,
+  entityExists,
+  hasComponent,
+  IsA,
+  Prefab,
+  removeComponent,
+  removeEntity,
+  set,
+} from 'bitecs'
+import {
+  addTransform,
+  cloneHierarchy,
+  convertScene,
+  getChangedEntities,
+  getChildren,
+  getParent,
+  getWorldPosition,
+  removeHierarchy,
+  setParent,
+  validateTransforms,
+} from 'bitecs-transforms'
 import { expectClose, MODES, RZ90, setUp } from '../support/world.js'
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
-  test("case 14: an instance starts at its prefab's place, and moves alone", () => {
+  test("an instance starts at its prefab's place, and moves alone", () => {
     const { world, update, position, write, Translation } = setUp(options)
     const prefab = addPrefab(world)
     addTransform(world, prefab, { position: [3, 0, 0] })
@@ -55,5 +77,58 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect([...clones.values()].some((eid) => hasComponent(world, eid, Prefab))).toBe(false)
     expect(getParent(world, cloneHierarchy(world, arm).get(arm))).toBe(null)
     expect(() => setParent(world, clones.get(hand), body)).toThrow(/cannot follow prefab/)
+  })
+})
+
+describe.each(MODES)('prefabs are the plain hierarchy: $backend, $changeDetection', (options) => {
+  test("a prefab that gets a removed one's id inherits no children", () => {
+    const { world } = setUp(options)
+    const [tank, turret] = [addPrefab(world), addPrefab(world)]
+    addTransform(world, turret, { parent: tank })
+    removeEntity(world, tank)
+    expect(addPrefab(world)).toBe(tank)
+    addTransform(world, tank)
+    expect([cloneHierarchy(world, tank).size, getParent(world, turret)]).toEqual([1, null])
+  })
+
+  test('an entity that is tagged Prefab later is skipped by the systems, and keeps what helpers give it', () => {
+    const { world, update, matrix } = setUp(options)
+    const onNode = (_, eid) => addComponent(world, eid, Prefab)
+    const [root, child] = convertScene(world, { children: [{ position: [1, 0, 0] }] }, { onNode }).values()
+    addTransform(world, root, { scale: 3 })
+    const copy = cloneHierarchy(world, root).get(child)
+    update()
+    expect([matrix(copy)[12], matrix(child)[12], validateTransforms(world)]).toEqual([3, 0, []])
+    expect(getChangedEntities(world)).not.toContain(root)
+    for (const eid of [root, child]) removeComponent(world, eid, Prefab)
+    update()
+    expect(matrix(child)[12]).toBe(3)
+  })
+
+  test('children keep the order in which they were attached, and raw writes count at once', () => {
+    const { world, Parent } = setUp(options)
+    const [top, other, second, first] = Array.from({ length: 4 }, () => addPrefab(world))
+    for (const eid of [first, second]) addTransform(world, eid, { parent: top })
+    addTransform(world, other)
+    expect(getChildren(world, top)).toEqual([first, second])
+    Parent.value[first] = other
+    expect(getChildren(world, other)).toEqual([first])
+  })
+
+  test("a bare component on a recycled id is identity, not the last owner's data", () => {
+    const { world, spawn, Translation } = setUp(options)
+    removeEntity(world, spawn({ position: [7, 0, 0] }))
+    const prefab = addPrefab(world)
+    addComponent(world, prefab, Translation)
+    expect(Translation.x[prefab]).toBe(0)
+  })
+
+  test('a live parent neither lists, clones nor removes a prefab under it', () => {
+    const { world, spawn } = setUp(options)
+    const [parent, prefab] = [spawn(), addPrefab(world)]
+    addTransform(world, prefab, { parent })
+    expect([getChildren(world, parent), cloneHierarchy(world, parent).size]).toEqual([[], 1])
+    removeHierarchy(world, parent)
+    expect(entityExists(world, prefab)).toBe(true)
   })
 })

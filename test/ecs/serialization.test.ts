@@ -1,4 +1,5 @@
 import { addComponent, addComponents, addEntity, getComponent, hasComponent, removeEntity, set } from 'bitecs'
+import { getChangedEntities, getChildren, getParent, setParent } from 'bitecs-transforms'
 import {
   createObserverDeserializer,
   createObserverSerializer,
@@ -7,7 +8,6 @@ import {
   createSoADeserializer,
   createSoASerializer,
 } from 'bitecs/serialization'
-import { getChangedEntities, getChildren, getParent, setParent } from 'bitecs-transforms'
 import { readFileSync } from 'node:fs'
 import { translation } from '../../conformance/matrices.js'
 import { buildStoredWorld } from '../support/stored-world.js'
@@ -42,7 +42,7 @@ describe('the stored format', () => {
 })
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
-  test.each([true, false])('case 13: parents are remapped (updated before saving: %s)', (updates) => {
+  test.each([true, false])('parents are remapped (updated before saving: %s)', (updates) => {
     const source = setUp(options)
     const child = source.spawn({ position: [1, 0, 0] })
     setParent(source.world, child, source.spawn({ position: [10, 0, 0] }))

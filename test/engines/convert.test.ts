@@ -62,7 +62,7 @@ describe.each(ENGINES)('$name', (engine) => {
   })
 })
 
-test('case 16: a three.js pivot', () => {
+test('a three.js pivot', () => {
   const { world, update, position } = setUp()
   const parent = Object.assign(three.create(), { pivot: new Vector3(1, 0, 0) })
   parent.quaternion.fromArray(RY90)
@@ -73,7 +73,7 @@ test('case 16: a three.js pivot', () => {
   expectClose([...position(1), ...position(2)], [1, 0, 2, 1, 0, 0])
 })
 
-test('case 20: PlayCanvas scale compensation, which is ParentScaleInverse only under an even grandparent', () => {
+test('PlayCanvas scale compensation, which is ParentScaleInverse only under an even grandparent', () => {
   const { world, update, axis, warnings, ParentScaleInverse } = setUp()
   const convertUnder = (scale) => {
     const top = playCanvas.create()

@@ -10,7 +10,7 @@ function chain(spawn, length) {
 }
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
-  test('case 1: joining two chains takes one update', () => {
+  test('joining two chains takes one update', () => {
     const { world, spawn, update, position } = setUp(options)
     const [second, first] = [chain(spawn, 3), chain(spawn, 3)]
     update()
@@ -19,7 +19,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect([...first, ...second].map((eid) => position(eid)[0])).toEqual([1, 2, 3, 4, 5, 6])
   })
 
-  test.each([true, false])('case 2: a recycled id inherits no children (link seen by an update: %s)', (updates) => {
+  test.each([true, false])('a recycled id inherits no children (link seen by an update: %s)', (updates) => {
     const { world, spawn, update, position, Parent, LocalToParent, PreviousParent, Child } = setUp(options)
     const parent = spawn({ position: [10, 0, 0] })
     const child = spawn({ position: [1, 0, 0], parent })
@@ -60,7 +60,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect(getParent(world, child)).toBe(null)
   })
 
-  test('case 5: children keep their order', () => {
+  test('children keep their order', () => {
     const { world, spawn, update, write, Parent, LocalToParent } = setUp(options)
     const parent = spawn()
     const [d, c, b, a] = [spawn(), spawn(), spawn(), spawn()]
@@ -76,7 +76,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect(getChildren(world, parent)).toEqual([a, c, d])
   })
 
-  test('case 6: a chain of 20,000, in either order of ids', () => {
+  test('a chain of 20,000, in either order of ids', () => {
     const { world, spawn, update, write, position, Parent } = setUp({ ...options, capacity: 20_000 })
     const eids = chain(spawn, 20_000)
     update()
@@ -88,7 +88,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect(position(eids[0])[0]).toBe(20_000)
   })
 
-  test('case 7: setParent refuses a cycle', () => {
+  test('setParent refuses a cycle', () => {
     const { world, spawn, write, Parent } = setUp(options)
     const [a, , c] = chain(spawn, 3)
     for (const parent of [c, a])
@@ -100,7 +100,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
   })
 
   // root > a > b > c, and then a under b
-  test('case 7: a raw cycle is reported once, holds its entities still, and recovers', () => {
+  test('a raw cycle is reported once, holds its entities still, and recovers', () => {
     const { spawn, update, write, position, warnings, Parent, Translation } = setUp(options)
     const [root, a, b, c] = chain(spawn, 4)
     const xs = () => (update(), [root, a, b, c].map((eid) => position(eid)[0]))

@@ -1,5 +1,21 @@
 // Plays random edits on a real world and on the reference, and compares them after every frame.
-import { addComponent, addEntity, hasComponent, pipe, removeComponent, removeEntity, setComponent } from 'bitecs'
+import {
+  addComponent,
+  addEntity,
+  addPrefab,
+  createRelation,
+  entityExists,
+  getRelationTargets,
+  hasComponent,
+  observe,
+  onAdd,
+  onRemove,
+  pipe,
+  Prefab,
+  removeComponent,
+  removeEntity,
+  setComponent,
+} from 'bitecs'
 import * as transforms from 'bitecs-transforms'
 import fc from 'fast-check'
 import { IDENTITY, inverse, product, rotation, scaling, translation } from '../../conformance/matrices.js'
@@ -47,12 +63,29 @@ class Pair {
   names = 0
   gainedWorldMatrix = new Set()
   lastWorldMatrices = new Map()
+  /** By name: the target of its bridged relation. */
+  related = new Map()
+  /** By name: the id that a raw write has put in its Parent since the last frame. */
+  rawParents = new Map()
+  /** Those whose change of parent since the last frame takes effect only once something looks at it. */
+  lazilyMoved = new Set()
+  /** By name: when a helper or `set` attached it. */
+  attachedAt = new Map()
+  lastSetParentScale = new Map()
+  lastParentScales = new Map()
+  rawZeros = new Set()
+  clock = 0
+  prefabs = []
+  ChildOf = createRelation({ exclusive: true })
 
-  constructor(options, { fillers, tenSystems }) {
+  constructor(options, { fillers, tenSystems, observes }) {
     // Our ids straddle a bitset word and end at the capacity. Many fillers make the update follow links, not sweep.
-    this.real = setUp({ ...options, capacity: fillers + MAX_ENTITIES })
+    this.real = setUp({ ...options, capacity: fillers + 1 + MAX_ENTITIES })
     for (let filler = 1; filler <= fillers; filler++) this.real.spawn({ parent: filler > 1 ? 1 : null })
+    this.bystander = this.real.spawn()
     this.real.update()
+    transforms.bridgeRelation(this.real.world, this.ChildOf)
+    if (observes) this.observeEverything()
     this.components = { ...this.real.components, World: {}, Local: {}, Turn: {}, Composite: {} }
     this.system = tenSystems ? TEN_SYSTEMS : transforms.transformSystem
   }
@@ -60,8 +93,36 @@ class Pair {
   pick = (index) => [...this.eids.keys()][index % this.eids.size]
   nameOf = (eid) => [...this.eids].find(([, known]) => known === eid)?.[0]
 
+  /** Each observer reads its entity through the helpers, and edits another with them. */
+  observeEverything() {
+    const { world, components, LocalToWorld } = this.real
+    const react = (eid) => {
+      if (eid === this.bystander) return
+      const parent = transforms.getParent(world, eid)
+      transforms.getChildren(world, eid)
+      const isPlaced = hasComponent(world, eid, LocalToWorld)
+      const view = { parent, matrix: isPlaced && [...transforms.computeLocalToWorld(world, eid)] }
+      if (this.dying?.eid === eid) this.dying.views.push(view)
+      transforms.lookAt(world, this.bystander, [1, 2, 3])
+      transforms.setWorldPosition(world, this.bystander, [0, 0, 0])
+    }
+    for (const component of Object.values(components))
+      for (const hook of [onAdd, onRemove]) observe(world, hook(component), react)
+    this.observes = true
+  }
+
+  isRelated = (name) => this.related.has(name) || [...this.related.values()].includes(name)
+  has = (name, ...components) => components.every((component) => this.reference.get(name, component))
+
+  /** The one documented limit: a raw write that no update has seen cannot outlive its target's id. */
+  hasRoomFor(count) {
+    const { world } = this.real
+    const recyclesRawTarget = [...this.rawParents.values()].some((eid) => eid && !entityExists(world, eid))
+    return !recyclesRawTarget && this.eids.size + this.prefabs.length + count <= MAX_ENTITIES
+  }
+
   spawn({ entity, seed }) {
-    if (this.eids.size === MAX_ENTITIES) return
+    if (!this.hasRoomFor(1)) return
     const parent = seed % 4 > 0 && this.pick(entity)
     const name = `e${this.names++}`
     this.eids.set(name, addEntity(this.real.world))
@@ -74,12 +135,86 @@ class Pair {
 
   destroy({ entity }) {
     const name = this.pick(entity)
-    // The one documented limit: a raw write must have been seen before its target's id is recycled.
-    for (const [other, eid] of this.eids)
-      if (this.reference.get(other, 'Parent')?.[0] === name) transforms.getParent(this.real.world, eid)
-    removeEntity(this.real.world, this.eids.get(name))
+    const { world } = this.real
+    const eid = this.eids.get(name)
+    const before = this.observes && {
+      parent: transforms.getParent(world, eid),
+      matrix: this.has(name, 'LocalToWorld') && [...transforms.computeLocalToWorld(world, eid)],
+    }
+    this.dying = { eid, views: [] }
+    removeEntity(world, eid)
+    for (const view of this.dying.views) expect(view).toEqual(before)
+    this.dying = undefined
+    this.forget(name)
+  }
+
+  forget(name) {
     this.reference.destroy(name)
     this.eids.delete(name)
+    for (const [subject, target] of this.related) if (subject === name || target === name) this.related.delete(subject)
+  }
+
+  /** To the live entities, one that becomes a prefab is gone. */
+  retire({ entity }) {
+    const name = this.pick(entity)
+    if (this.isRelated(name)) return
+    addComponent(this.real.world, this.eids.get(name), Prefab)
+    this.prefabs.push(this.eids.get(name))
+    this.forget(name)
+  }
+
+  dropPrefab({ entity }) {
+    if (this.prefabs.length > 0) removeEntity(this.real.world, this.prefabs.splice(entity % this.prefabs.length, 1)[0])
+  }
+
+  /** Makes a prefab of two, on whatever ids come up, and clones it. */
+  instantiate({ seed }) {
+    if (!this.hasRoomFor(4)) return
+    const { world } = this.real
+    const prefabs = [addPrefab(world), addPrefab(world)]
+    const positions = [valueFor('Translation', seed, null), valueFor('Translation', seed + 1, null)]
+    transforms.addTransform(world, prefabs[0], { position: positions[0] })
+    transforms.addTransform(world, prefabs[1], { position: positions[1], parent: prefabs[0] })
+    this.prefabs.push(...prefabs)
+    const clones = [...transforms.cloneHierarchy(world, prefabs[0]).values()]
+    expect(clones).toHaveLength(2)
+    const names = clones.map((eid, index) => {
+      const name = `e${this.names++}`
+      this.eids.set(name, eid)
+      this.gainedWorldMatrix.add(name)
+      this.reference.set(name, 'Translation', positions[index])
+      this.reference.set(name, 'Rotation', [0, 0, 0, 1])
+      this.reference.set(name, 'LocalToWorld', IDENTITY)
+      return name
+    })
+    this.noteParent(names[1], names[0], false)
+  }
+
+  /** Through `setParent`, or through the bridged relation. */
+  reparent({ entity, other, bridged }) {
+    const { world } = this.real
+    const [name, parent] = [this.pick(entity), this.pick(other)]
+    const [eid, parentEid] = [this.eids.get(name), this.eids.get(parent)]
+    if (!this.has(name, 'Translation', 'LocalToWorld') || !this.has(parent, 'LocalToWorld')) return
+    const path = [parent]
+    while (path.length <= MAX_ENTITIES && this.eids.has(path.at(-1)))
+      path.push(this.reference.get(path.at(-1), 'Parent')?.[0])
+    if (path.includes(name)) return expect(() => transforms.setParent(world, eid, parentEid)).toThrow(/cycle/)
+    // The bridge adds it only when it next looks, and a write group may keep the systems from filling it in.
+    this.add({ entity, component: 'LocalToParent' })
+    if (bridged) addComponent(world, eid, this.ChildOf(parentEid))
+    else transforms.setParent(world, eid, parentEid)
+    if (bridged || this.related.has(name)) this.related.set(name, parent)
+    expect(getRelationTargets(world, eid, this.ChildOf)).toEqual(this.related.has(name) ? [parentEid] : [])
+    this.noteParent(name, parent, bridged)
+  }
+
+  noteParent(name, parent, isLazy) {
+    if (isLazy) this.lazilyMoved.add(name)
+    if (this.lazilyMoved.has(name)) this.attachedAt.delete(name)
+    else if (this.reference.get(name, 'Parent')?.[0] !== parent) this.attachedAt.set(name, this.clock++)
+    if (!this.has(name, 'LocalToParent')) this.reference.set(name, 'LocalToParent', IDENTITY)
+    this.reference.set(name, 'Parent', parent ? [parent] : [])
   }
 
   add({ entity, component }) {
@@ -92,6 +227,8 @@ class Pair {
   }
 
   remove({ entity, component }) {
+    // The bridge would put these back.
+    if (this.isRelated(this.pick(entity)) && /^(Parent|LocalTo.*|Translation)$/.test(component)) return
     removeComponent(this.real.world, this.eids.get(this.pick(entity)), this.components[component])
     this.reference.remove(this.pick(entity), component)
   }
@@ -103,14 +240,14 @@ class Pair {
     const store = this.components[component]
     const value = valueFor(component, seed, special)
     if (isMatrix(component)) {
-      // Writing a matrix that a system owns is a user error, and a raw write to Parent hands over only once seen.
+      // Writing a matrix that a system owns is a user error.
       if (
         Object.entries(SYSTEMS).some(
           ([system, { output }]) => output === component && this.reference.inputsOf(system, name).length > 0,
         )
       )
         return
-      transforms.getParent(this.real.world, eid)
+      if (component === 'ParentScaleInverse') this.lastSetParentScale.set(name, value)
       if (raw) this.real.write(store.elements, eid, value)
       else setComponent(this.real.world, eid, store, { elements: value })
     } else if (raw) {
@@ -134,14 +271,21 @@ class Pair {
     const value = this.eids.get(parent) ?? 0
     this.add({ entity, component: 'LocalToParent' })
     this.add({ entity, component: 'Parent' })
-    // Rewriting a recycled id cannot be seen, and when ParentScaleInverse is reset depends on when a write is seen.
-    const mustBeSeen = () => hasComponent(world, eid, this.components.ParentScaleInverse)
-    if (Parent.value[eid] === value || mustBeSeen()) transforms.getParent(world, eid)
     if (raw) this.real.write(Parent.value, eid, value)
     else setComponent(world, eid, Parent, { value })
-    if (mustBeSeen() || this.reference.get(name, 'Parent').length > 0 === (parent === undefined))
-      transforms.getParent(world, eid)
-    this.reference.set(name, 'Parent', parent ? [parent] : [])
+    if (raw) this.rawParents.set(name, value)
+    if (raw && !value) this.rawZeros.add(name)
+    // A bridged relation is the truth, so the write is undone.
+    this.noteParent(name, this.related.get(name) ?? parent, raw || this.related.has(name))
+  }
+
+  /** Leaving a parent resets ParentScaleInverse once the move is seen, which may be before or after a write to it. */
+  adoptEitherParentScale(name, before) {
+    const actual = this.real.matrix(this.eids.get(name), this.components.ParentScaleInverse)
+    const allowed = [IDENTITY, before, this.lastSetParentScale.get(name)].filter(Boolean)
+    const isActual = (value) => value.every((number, at) => Math.abs(number - actual[at]) < 1e-3 || isNaN(actual[at]))
+    const match = allowed.find(isActual)
+    if (match) this.reference.set(name, 'ParentScaleInverse', match)
   }
 
   join({ component }) {
@@ -156,6 +300,8 @@ class Pair {
     const placed = [...this.eids].filter(([name]) => this.reference.get(name, 'LocalToWorld'))
     const predictions = predicts ? placed.map(([, eid]) => transforms.computeLocalToWorld(world, eid)) : []
     this.system(world)
+    for (const name of this.lazilyMoved)
+      if (this.has(name, 'ParentScaleInverse')) this.adoptEitherParentScale(name, this.lastParentScales.get(name))
     this.reference.update()
 
     for (const [name, eid] of this.eids) this.compareEntity(name, eid)
@@ -164,8 +310,14 @@ class Pair {
     const changed = placed.filter(
       ([name, eid]) => this.gainedWorldMatrix.has(name) || differs(matrix(eid), this.lastWorldMatrices.get(name)),
     )
-    expect(transforms.getChangedEntities(world)).toEqual(changed.map(([, eid]) => eid).sort((a, b) => a - b))
-    this.gainedWorldMatrix.clear()
+    // After a raw 0 in Parent, the old matrix may be gone before it can be compared, so it counts as changed.
+    const listed = transforms.getChangedEntities(world).filter((eid) => eid !== this.bystander)
+    const unsure = placed.filter(([name, eid]) => this.rawZeros.has(name) && listed.includes(eid))
+    expect(listed).toEqual([...new Set([...changed, ...unsure].map(([, eid]) => eid))].sort((a, b) => a - b))
+    for (const list of [this.gainedWorldMatrix, this.rawParents, this.rawZeros, this.lazilyMoved]) list.clear()
+    this.lastParentScales = new Map(
+      [...this.eids].map(([name]) => [name, this.reference.get(name, 'ParentScaleInverse')]),
+    )
     this.lastWorldMatrices = new Map(placed.map(([name, eid]) => [name, matrix(eid)]))
   }
 
@@ -178,6 +330,8 @@ class Pair {
     expect(transforms.getChildren(world, eid).map(this.nameOf).sort()).toEqual(
       [...(this.reference.get(name, 'Child') ?? [])].sort(),
     )
+    const times = transforms.getChildren(world, eid).flatMap((child) => this.attachedAt.get(this.nameOf(child)) ?? [])
+    expect(times).toEqual([...times].sort((a, b) => a - b))
     if (present.includes('PreviousParent'))
       expect([this.nameOf(PreviousParent.value[eid])]).toEqual(this.reference.get(name, 'PreviousParent'))
     for (const component of present.filter((each) => DATA.includes(each))) {
@@ -220,12 +374,20 @@ const edits = fc.array(
     edit(4, 'remove', { entity, component: fc.oneof(data, data, tag, fc.constant('Parent')) }),
     edit(10, 'set', { entity, component: data, seed, special, raw }),
     edit(4, 'link', { entity, other: fc.option(entity), raw }),
+    edit(4, 'reparent', { entity, other: entity, bridged: fc.boolean() }),
+    edit(1, 'instantiate', { seed }),
+    edit(1, 'retire', { entity }),
+    edit(2, 'dropPrefab', { entity }),
     edit(1, 'join', { component: tag }),
     edit(6, 'frame', { predicts: fc.boolean() }),
   ),
   { maxLength: 150, size: 'max' },
 )
-const layout = fc.record({ fillers: fc.constantFrom(0, 27, 27, 27, 1020), tenSystems: fc.boolean() })
+const layout = fc.record({
+  fillers: fc.constantFrom(0, 27, 27, 27, 1020),
+  tenSystems: fc.boolean(),
+  observes: fc.boolean(),
+})
 
 test.each(MODES)('any sequence of edits gives what the reference does: $backend, $changeDetection', (options) => {
   fc.assert(

@@ -10,6 +10,7 @@ import {
   transformPoint,
 } from 'bitecs-transforms'
 import fc from 'fast-check'
+import { rotation } from '../../conformance/matrices.js'
 import { spawnRandomRig } from '../support/random-rig.js'
 import { createRandom, expectClose, expectSameRotation, MODES, propertyRuns, setUp } from '../support/world.js'
 
@@ -54,6 +55,18 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
       update()
       expectSameRotation(getWorldRotation(world, eid), wanted, 1e-4)
       expectClose(getWorldPosition(world, eid), origin, 1e-4)
+    })
+  })
+
+  test("setWorldRotation puts the matrix's Z axis, and the plane of Y and Z, where the quaternion does", () => {
+    forRandomHierarchies(({ world, update, axis }, random, eid) => {
+      const wanted = random.quaternion()
+      setWorldRotation(world, eid, wanted)
+      update()
+      const [x, , z] = [0, 4, 8].map((at) => rotation(wanted).slice(at, at + 3))
+      const along = (a, b) => Math.abs(unit(a).reduce((sum, value, index) => sum + value * b[index], 0))
+      // A mirror may flip either axis.
+      expectClose([along(axis(eid, 2), z), along(axis(eid, 1), x)], [1, 0], 1e-4)
     })
   })
 

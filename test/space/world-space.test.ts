@@ -9,7 +9,7 @@ const { getWorldPosition, getWorldRotation, getWorldScale, lookAt, setParent, se
 const KEEP = { keepWorld: true }
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
-  test('case 10: the getters need no update', () => {
+  test('the getters need no update', () => {
     const { world, spawn } = setUp(options)
     const child = spawn({
       position: [1, 0, 0],
@@ -25,7 +25,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expectClose(transforms.transformDirection(world, child, [7, 0, 0]), [0, 7, 0])
   })
 
-  test('case 11: keepWorld rewrites the local values', () => {
+  test('keepWorld rewrites the local values', () => {
     const { world, spawn, Translation, Rotation, Scale } = setUp(options)
     const child = spawn({ position: [11, 0, 0] })
     setParent(world, child, spawn({ position: [0, 5, 0], rotation: RZ90, scale: 2 }), KEEP)
@@ -35,7 +35,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expectClose(local, [-2.5, -5.5, 0, 0, 0, -0.70711, 0.70711, 0.5])
   })
 
-  test('case 12: keepWorld keeps shear, and says where it went', () => {
+  test('keepWorld keeps shear, and says where it went', () => {
     const { world, spawn, update, axis, warnings } = setUp(options)
     const child = spawn({ rotation: RZ45, parent: spawn({ scale: [2, 1, 1] }) })
     setParent(world, child, null, KEEP)

@@ -53,7 +53,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     )
   })
 
-  test('case 17: both pivots', () => {
+  test('both pivots', () => {
     const { spawn, update, position } = setUp(options)
     const eid = spawn(
       { rotation: RZ90, scale: 2 },

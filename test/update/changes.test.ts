@@ -4,7 +4,7 @@ import { product, rotation, translation } from '../../conformance/matrices.js'
 import { BACKENDS, createRandom, expectClose, MODES, setUp } from '../support/world.js'
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
-  test('case 9: exactly the entities that moved are listed', () => {
+  test('exactly the entities that moved are listed', () => {
     const { world, spawn, update, write, Translation } = setUp(options)
     const root = spawn({ position: [1, 2, 3] })
     const children = Array.from({ length: 1000 }, () => spawn({ parent: root }))

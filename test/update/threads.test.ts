@@ -3,8 +3,8 @@ import { getChangedEntities, releaseTransforms, setParent } from 'bitecs-transfo
 import { startTransformThreads } from 'bitecs-transforms/threads'
 import { once } from 'node:events'
 import { Worker } from 'node:worker_threads'
-import { stateOf } from '../../src/world/state.js'
 import { busyFlag, Control } from '../../src/update/threads/jobs.js'
+import { stateOf } from '../../src/world/state.js'
 import { spawnRandomRig } from '../support/random-rig.js'
 import { createRandom, setUp } from '../support/world.js'
 
@@ -42,7 +42,7 @@ function build(shape, options) {
 }
 
 const bytes = ({ elements }) => Buffer.from(elements.buffer, elements.byteOffset, elements.byteLength)
-const controlOf = ({ world }) => stateOf(world).extensions.get('threads').control
+const controlOf = ({ world }) => stateOf(world).features.byName.get('threads').pool.control
 
 function expectSameBits(actual, wanted) {
   for (const name of ['LocalToWorld', 'LocalToParent', 'WorldToLocal'])
@@ -74,6 +74,28 @@ test.each([
     expectSameBits(shared, alone)
   }
   expect(controlOf(shared)[Control.Offered]).toBeGreaterThan(0)
+  await threads.stop()
+})
+
+test('the workers can do a whole frame by themselves', async () => {
+  const [alone, shared] = [build('forest'), build('forest', { shared: true })]
+  const threads = await startTransformThreads(shared.world, { count: 2 })
+  const control = controlOf(shared)
+  const { notify } = Atomics
+  let chunks = 0
+  // The calling thread is held back after each offer, until the worker has finished every chunk.
+  const held = jest.spyOn(Atomics, 'notify').mockImplementation((array, index) => {
+    const woken = notify(array, index)
+    const offered = control[Control.Offered]
+    for (let finished; (finished = Atomics.load(control, Control.Finished)) !== offered;)
+      expect(Atomics.wait(control, Control.Finished, finished, 20_000)).not.toBe('timed-out')
+    chunks = offered
+    return woken
+  })
+  alone.update()
+  await threads.update().finally(() => held.mockRestore())
+  expect(chunks).toBeGreaterThan(30)
+  expectSameBits(shared, alone)
   await threads.stop()
 })
 
@@ -141,7 +163,7 @@ describe('a worker that dies', () => {
   })
 })
 
-test("case 21: a user's worker writes to the shared arrays", async () => {
+test("a user's worker writes to the shared arrays", async () => {
   const { world, spawn, position, Translation } = setUp({ shared: true })
   const child = spawn({ position: [1, 0, 0], parent: spawn() })
   const threads = await startTransformThreads(world, { count: 2 })

@@ -1,13 +1,13 @@
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3 } from 'gl-matrix'
-import { show } from '../../errors/errors.js'
 import type { EulerOrder } from '../../components/types.js'
-import { convert, type ConversionOptions } from '../convert.js'
-import { NodeFault, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
+import { show } from '../../errors/errors.js'
 import { diagonalOf, isAxisAligned, isUniform, readAxis } from '../../maths/axes.js'
 import { eulerToQuaternion } from '../../maths/euler.js'
 import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
+import { convert, type ConversionOptions } from '../convert.js'
 import { describeRig, readFixedRotation, readOrder, readRadians, readScale, type Rig } from '../rig.js'
+import { NodeFault, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
 
 /** An FBX node's transform properties. Angles are in degrees. */
 export interface FbxNode {
@@ -45,7 +45,7 @@ function readRig(node: FbxNode): Rig {
   }
 }
 
-function turnBy(rotation: Float64Array, { preRotation, angles, order, postRotation }: Rig): Float64Array {
+function rotationUnder(rotation: Float64Array, { preRotation, angles, order, postRotation }: Rig): Float64Array {
   const result = rotation.slice()
   for (const factor of [preRotation, eulerToQuaternion(newQuaternion(), angles, order), postRotation]) {
     if (factor) quat.multiply(result, result, factor)
@@ -58,7 +58,7 @@ function describeScaleLast(rig: Rig, parentToWorld: Float64Array, parentRotation
   const plain = describeRig(rig)
   const parentScale = mat4.fromQuat(newMatrix(), quat.conjugate(newQuaternion(), parentRotation)) as Float64Array
   mat4.multiply(parentScale, parentScale, parentToWorld)
-  const world = mat4.fromQuat(newMatrix(), turnBy(parentRotation, rig)) as Float64Array
+  const world = mat4.fromQuat(newMatrix(), rotationUnder(parentRotation, rig)) as Float64Array
   mat4.scale(world, mat4.multiply(world, world, parentScale), rig.scale)
   const origin = readAxis(newVector(), plain.live.localMatrix(), 3)
   world.set(vec3.transformMat4(origin, origin, parentToWorld), 12)
@@ -89,7 +89,7 @@ function createSource(): Source<FbxNode> {
         throw new NodeFault(`inheritType must be 0, 1 or 2, but is ${show(inheritType)}`)
       const rig = readRig(node)
       const parentRotation = parent ? worldRotations.get(parent.node)! : newQuaternion()
-      worldRotations.set(node, turnBy(parentRotation, rig))
+      worldRotations.set(node, rotationUnder(parentRotation, rig))
       if (!parent || inheritType === 1) return describeRig(rig)
       if (inheritType === 0) return describeScaleLast(rig, parent.world, parentRotation)
       return { ...describeRig(rig), cancels: readScale(parent.node.scaling, 'scaling') }

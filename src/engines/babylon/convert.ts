@@ -80,7 +80,7 @@ function withPivot(live: Blueprint, pivot: Float64Array, isUndone: boolean): Nod
   if (!invertOrZero(undo, pivot)) undo.set(pivot)
   const local = mat4.fromTranslation(newMatrix(), live.read(Id.Translation)) as Float64Array
   for (const factor of [undo, live.set(Id.Translation).localMatrix(), pivot]) mat4.multiply(local, local, factor)
-  return { local, caveat: 'has a pivot matrix that turns or scales, so its local matrix was baked' }
+  return { local, caveat: 'has a pivot matrix that rotates or scales, so its local matrix was baked' }
 }
 
 function describe(node: BabylonNode): NodeSpec {

@@ -31,7 +31,7 @@ function describe(node: PlayCanvasNode): NodeSpec {
   // Asked of every node, parents first, so that the engine never has to recurse up a long chain.
   const world = node.getWorldTransform().data
   if (!node.scaleCompensation || !node.parent) return { live }
-  // ParentScaleInverse is the same only under tame grandparents, which the walker checks against the engine's result.
+  // ParentScaleInverse is the same only under uniformly scaled grandparents, which the walker checks against the engine's result.
   return {
     live,
     cancels: readXyz(node.parent.getLocalScale(), "its parent's scale"),

@@ -1,12 +1,12 @@
-import { observe, onRemove, type EntityId, type World } from 'bitecs'
-import { hasBit, type Bitset } from '../../memory/bitset.js'
-import { requireTransform } from '../../ecs/entities.js'
-import { TransformError } from '../../errors/errors.js'
+import type { EntityId, World } from 'bitecs'
 import { Id } from '../../components/ids.js'
-import { extensionOf, stateOf, type TransformState } from '../../world/state.js'
+import { requireTransform } from '../../ecs/checks.js'
+import { TransformError } from '../../errors/errors.js'
+import { hasBit, type Bitset } from '../../memory/bitset.js'
 import { matricesOf } from '../../memory/storage.js'
 import { copyMatrix } from '../../memory/values.js'
-import { openMoveLog } from '../../update/changes.js'
+import { defineFeature } from '../../world/features.js'
+import { stateOf } from '../../world/state.js'
 
 /** The parts of a three.js `InstancedMesh` that this package uses. */
 export interface ThreeInstancedMesh {
@@ -98,20 +98,15 @@ class InstanceLink {
   }
 }
 
-interface Instancing {
-  readonly links: InstanceLink[]
-  readonly moved: Bitset
-}
-
-const EXTENSION = 'three.js instances'
-
-function createInstancing(state: TransformState): Instancing {
+const instancingOf = defineFeature('three.js instances', ({ changes }) => {
   const links: InstanceLink[] = []
-  const dropEverywhere = (eid: EntityId): void => links.forEach((link) => link.drop(eid))
-  state.cleanups.add(observe(state.world, onRemove(state.components.LocalToWorld), dropEverywhere))
-  state.cleanups.add(() => links.forEach((link) => link.restore()))
-  return { links, moved: openMoveLog(state) }
-}
+  return {
+    links,
+    moved: changes.openLog(),
+    transformLost: (eid: EntityId) => links.forEach((link) => link.drop(eid)),
+    released: () => links.forEach((link) => link.restore()),
+  }
+})
 
 /**
  * Makes `pushToThreeSystem` draw one instance per entity, in place of any earlier set. If the ids are consecutive and
@@ -122,7 +117,7 @@ export function linkInstancedMesh(world: World, mesh: ThreeInstancedMesh, entiti
   const eids = [...entities]
   const seen = new Set<EntityId>()
   for (const eid of eids) {
-    requireTransform(state, eid)
+    requireTransform(state.entities, eid)
     if (seen.has(eid)) throw new TransformError('bad-link', `Entity ${eid} is listed twice. List each entity once.`)
     seen.add(eid)
   }
@@ -132,20 +127,19 @@ export function linkInstancedMesh(world: World, mesh: ThreeInstancedMesh, entiti
     throw new TransformError('bad-link', `${problem}. Make one with a count of at least ${eids.length}.`)
   }
   unlinkInstancedMesh(world, mesh)
-  const { links } = extensionOf(state, EXTENSION, createInstancing)
+  const { links } = instancingOf(world)
   links.push(new InstanceLink(mesh, eids, matricesOf(state.storage, Id.LocalToWorld)))
 }
 
 /** Gives the mesh back its own array, holding the last matrices, and its own count and culling. */
 export function unlinkInstancedMesh(world: World, mesh: ThreeInstancedMesh): void {
-  const { links } = extensionOf(stateOf(world), EXTENSION, createInstancing)
+  const { links } = instancingOf(world)
   const index = links.findIndex((link) => link.mesh === mesh)
   if (index >= 0) links.splice(index, 1)[0].restore()
 }
 
 export function pushInstances(world: World): void {
-  const state = stateOf(world)
-  const { links, moved } = extensionOf(state, EXTENSION, createInstancing)
-  for (let index = 0; index < links.length; index++) links[index].push(moved)
-  moved.fill(0, 0, state.words)
+  const { links, moved } = instancingOf(world)
+  for (let index = 0; index < links.length; index++) links[index].push(moved.bits)
+  moved.clear()
 }

@@ -1,16 +1,16 @@
-// One world's skins: their room, and their joints.
-import { addComponent, observe, onRemove, removeComponent, type EntityId } from 'bitecs'
-import { lifeOf } from '../../ecs/internals.js'
-import { hasBit, setBit, type Bitset } from '../../memory/bitset.js'
+import type { EntityId } from 'bitecs'
 import { MATRIX } from '../../components/catalog.js'
-import { TransformError } from '../../errors/errors.js'
-import { isPrefab } from '../../ecs/prefabs.js'
-import { createBitset, type TransformState } from '../../world/state.js'
-import type { TransformWarning } from '../../components/types.js'
-import { openMoveLog } from '../../update/changes.js'
-import { createArena, type Arena } from './palettes.js'
-import { BindPoses, type BindPose } from './bind-poses.js'
+import { requireTransform } from '../../ecs/checks.js'
+import type { Entities } from '../../ecs/entities.js'
+import { TransformError, warn } from '../../errors/errors.js'
+import type { Clones } from '../../hierarchy/clone.js'
 import { RangeAllocator } from '../../memory/ranges.js'
+import { EntityReferences } from '../../memory/references.js'
+import type { MoveLog } from '../../update/change-list.js'
+import type { Feature, FeatureParts } from '../../world/features.js'
+import type { Parts } from '../../world/state.js'
+import { BindPoses, type BindPose } from './bind-poses.js'
+import { Palettes } from './palettes.js'
 import { SkinSchedule } from './schedule.js'
 
 export interface SkinData {
@@ -29,125 +29,150 @@ export interface Skin {
   readonly pose: BindPose
 }
 
-export class SkinRegistry {
+/** A prefab's skin, which takes no room. */
+interface Template extends SkinData {
+  readonly generations: readonly number[]
+}
+
+type Room = Pick<Skin, 'offset' | 'pose'>
+
+export function requireJoints(entities: Entities, eid: EntityId, joints: readonly EntityId[]): void {
+  for (const joint of joints) {
+    requireTransform(entities, joint)
+    if (!entities.isPrefab(joint) || entities.isPrefab(eid)) continue
+    const remedy = 'Clone the skin and its joints together.'
+    throw new TransformError('bad-skin', `Entity ${eid}: joint ${joint} is a prefab. ${remedy}`)
+  }
+}
+
+/** One world's skins: their room, and their joints. */
+export class SkinRegistry implements Feature {
   readonly skins = new Map<EntityId, Skin>()
   readonly schedule: SkinSchedule
-  private readonly arena: Arena
+  private readonly palettes: Palettes
   private readonly ranges: RangeAllocator
   private usedPalettes: Float32Array | undefined
   private readonly poses: BindPoses
-  /** A prefab's skin is only a pattern for its copies, and takes no room. */
-  private readonly patterns = new WeakMap<object, SkinData>()
-  /** Is on every skinned entity, to hear of its removal. */
-  private readonly Skinned = {}
-  private readonly moved: Bitset
-  /** By entity: how many skins have it as a joint. */
-  private readonly uses: Int32Array
-  private readonly lost: Bitset
-  private anyLost = false
-  private readonly warnings: TransformWarning[] = []
+  private readonly templates = new Map<EntityId, Template>()
+  private readonly moved: MoveLog
+  private readonly jointUses: EntityReferences
+  /** In step with the palettes: the skinned entity. */
+  private readonly owners: Int32Array
+  /** By skinned entity: the joints that it has lost since the last frame. */
+  private readonly lostJoints = new Map<EntityId, Set<EntityId>>()
 
-  constructor(private readonly state: TransformState) {
-    const { world, cleanups } = state
-    this.arena = createArena(state)
-    this.schedule = new SkinSchedule(this.arena)
-    this.ranges = new RangeAllocator(state.settings.jointCapacity)
-    this.poses = new BindPoses(this.arena.inverseBinds)
-    this.moved = openMoveLog(state)
-    this.uses = new Int32Array(state.mask.length)
-    this.lost = createBitset(state)
-    state.uncloned.add(this.Skinned)
-    cleanups.add(observe(world, onRemove(this.Skinned), (eid) => this.free(eid)))
-    cleanups.add(observe(world, onRemove(state.components.LocalToWorld), (eid) => this.noteLoss(eid)))
+  constructor(private readonly parts: FeatureParts & Parts<'entities' | 'changes'>) {
+    const { jointCapacity } = parts.settings
+    this.palettes = new Palettes(parts, jointCapacity)
+    this.schedule = new SkinSchedule(this.palettes)
+    this.ranges = new RangeAllocator(jointCapacity)
+    this.poses = new BindPoses(this.palettes.inverseBinds)
+    this.moved = parts.changes.openLog()
+    this.jointUses = new EntityReferences(this.palettes.joints, parts.storage.layout.ids)
+    this.owners = new Int32Array(jointCapacity)
   }
 
   get buffer(): Float32Array {
     const length = this.ranges.end * 16
-    if (this.usedPalettes?.length !== length) this.usedPalettes = this.arena.palettes.subarray(0, length)
+    if (this.usedPalettes?.length !== length) this.usedPalettes = this.palettes.matrices.subarray(0, length)
     return this.usedPalettes
   }
 
-  /** Replaces the entity's skin, if it has one. If there is no room, the old one stays. */
-  add(eid: EntityId, data: SkinData): void {
-    const { state, arena } = this
-    if (isPrefab(state, eid)) return void this.patterns.set(lifeOf(state.world, eid)!, data)
-    this.dropLostJoints()
-    const count = data.joints.length
-    const offset = this.ranges.allocate(count)
-    const pose = offset === undefined ? undefined : this.poses.acquire(data.inverseBinds)
-    if (offset === undefined || !pose) {
-      if (offset !== undefined) this.ranges.free(offset, count)
-      const remedy = `Raise jointCapacity (${state.settings.jointCapacity}) in registerTransforms.`
-      throw new TransformError('capacity', `Entity ${eid}: there is no room for ${count} more joints. ${remedy}`)
+  /** Gives each entity its skin, in place of any that it has. If there is no room for them all, nothing changes. */
+  add(skins: ReadonlyMap<EntityId, SkinData>): void {
+    const { entities } = this.parts
+    const rooms = new Map<EntityId, Room>()
+    try {
+      for (const [eid, data] of skins) if (!entities.isPrefab(eid)) rooms.set(eid, this.reserve(eid, data))
+    } catch (error) {
+      for (const [eid, { offset, pose }] of rooms) {
+        if (offset !== this.skins.get(eid)?.offset) this.ranges.free(offset, skins.get(eid)!.joints.length)
+        this.poses.release(pose)
+      }
+      throw error
     }
-    this.free(eid)
-    const joints = arena.joints.subarray(offset, offset + count)
-    const palette = arena.palettes.subarray(offset * 16, (offset + count) * 16)
-    joints.set(data.joints)
-    joints.forEach((joint, index) => {
-      this.uses[joint]++
-      palette.set(MATRIX.identity, index * 16)
-    })
-    const slot = this.schedule.add(offset, pose.offset, count)
-    this.skins.set(eid, { offset, slot, joints, palette, pose })
-    addComponent(state.world, eid, this.Skinned)
-  }
-
-  remove(eid: EntityId): void {
-    this.patterns.delete(lifeOf(this.state.world, eid)!)
-    removeComponent(this.state.world, eid, this.Skinned)
-  }
-
-  dataOf(eid: EntityId): SkinData | undefined {
-    this.dropLostJoints()
-    const skin = this.skins.get(eid)
-    return skin
-      ? { joints: [...skin.joints], inverseBinds: skin.pose.matrices }
-      : this.patterns.get(lifeOf(this.state.world, eid)!)
+    for (const [eid, data] of skins) {
+      const room = rooms.get(eid)
+      this.removed(eid, room?.offset)
+      if (room) this.install(eid, data.joints, room)
+      else this.templates.set(eid, { ...data, generations: data.joints.map((joint) => entities.generation[joint]) })
+    }
   }
 
   update(): void {
-    this.dropLostJoints()
-    this.schedule.run(this.moved)
-    this.moved.fill(0, 0, this.state.words)
-    while (this.warnings.length > 0) {
-      const warning = this.warnings.shift()!
-      // A skin that went the way of its joints is no mistake.
-      if (this.skins.has(warning.entities[0])) this.state.settings.onWarning(warning)
+    this.schedule.run(this.moved.bits)
+    this.moved.clear()
+    if (this.lostJoints.size === 0) return
+    for (const [eid, joints] of this.lostJoints) {
+      this.lostJoints.delete(eid)
+      const message = `The skin of entity ${eid} has lost joint ${[...joints].join(', ')}, which keeps its last matrix. Call addSkin again, or removeSkin.`
+      warn(this.parts.settings, 'removed-joint', message, [eid, ...joints])
     }
   }
 
-  private free(eid: EntityId): void {
+  /** Drops the entity's skin. Its range of the buffer is kept if it starts at `reusedOffset`. */
+  removed(eid: EntityId, reusedOffset?: number): void {
+    this.templates.delete(eid)
     const skin = this.skins.get(eid)
     if (!skin) return
     this.skins.delete(eid)
+    this.lostJoints.delete(eid)
     this.schedule.remove(skin.slot)
-    for (const joint of skin.joints) this.uses[joint]--
-    this.ranges.free(skin.offset, skin.joints.length)
+    for (let index = 0; index < skin.joints.length; index++) this.jointUses.set(skin.offset + index, 0)
+    if (skin.offset !== reusedOffset) this.ranges.free(skin.offset, skin.joints.length)
     this.poses.release(skin.pose)
   }
 
-  private noteLoss(eid: EntityId): void {
-    if (!this.uses[eid]) return
-    setBit(this.lost, eid)
-    this.anyLost = true
+  transformLost(joint: EntityId): void {
+    for (let use; (use = this.jointUses.find(joint)) >= 0;) {
+      this.jointUses.set(use, 0)
+      const owner = this.owners[use]
+      this.lostJoints.set(owner, (this.lostJoints.get(owner) ?? new Set<EntityId>()).add(joint))
+    }
   }
 
-  /** Must run before a removed joint's id can be taken for its next owner. */
-  private dropLostJoints(): void {
-    if (!this.anyLost) return
-    for (const [eid, { slot, joints }] of this.skins) {
-      if (!this.schedule.hasJointIn(slot, this.lost)) continue
-      const gone = [...joints].filter((joint) => hasBit(this.lost, joint))
-      if (gone.length === 0) continue
-      for (const joint of gone) {
-        this.uses[joint]--
-        joints[joints.indexOf(joint)] = 0
-      }
-      const message = `The skin of entity ${eid} has lost joint ${gone.join(', ')}, which keeps its last matrix. Call addSkin again, or removeSkin.`
-      this.warnings.push({ code: 'removed-joint', message, entities: [eid, ...gone] })
+  cloned(clones: Clones): void {
+    const copies = new Map<EntityId, SkinData>()
+    for (const [source, clone] of clones) {
+      const data = this.dataOf(source)
+      if (!data) continue
+      const joints = data.joints.map((joint) => clones.get(joint) ?? joint)
+      requireJoints(this.parts.entities, clone, joints.filter(Boolean))
+      copies.set(clone, { inverseBinds: data.inverseBinds, joints })
     }
-    this.lost.fill(0, 0, this.state.words)
-    this.anyLost = false
+    this.add(copies)
+  }
+
+  private dataOf(eid: EntityId): SkinData | undefined {
+    const skin = this.skins.get(eid)
+    if (skin) return { joints: [...skin.joints], inverseBinds: skin.pose.matrices }
+    const template = this.templates.get(eid)
+    if (!template) return undefined
+    const { generation } = this.parts.entities
+    const joints = template.joints.map((joint, at) => (generation[joint] === template.generations[at] ? joint : 0))
+    return { joints, inverseBinds: template.inverseBinds }
+  }
+
+  /** A skin that replaces one of the same size takes its range. */
+  private reserve(eid: EntityId, { joints: { length }, inverseBinds }: SkinData): Room {
+    const old = this.skins.get(eid)
+    const pose = this.poses.acquire(inverseBinds)
+    const offset = pose && (old?.joints.length === length ? old.offset : this.ranges.allocate(length))
+    if (pose && offset !== undefined) return { offset, pose }
+    if (pose) this.poses.release(pose)
+    const remedy = `Raise jointCapacity (${this.parts.settings.jointCapacity}) in registerTransforms.`
+    throw new TransformError('capacity', `Entity ${eid}: there is no room for ${length} more joints. ${remedy}`)
+  }
+
+  private install(eid: EntityId, jointList: readonly EntityId[], { offset, pose }: Room): void {
+    const end = offset + jointList.length
+    const palette = this.palettes.matrices.subarray(offset * 16, end * 16)
+    jointList.forEach((joint, index) => {
+      this.jointUses.set(offset + index, joint)
+      palette.set(MATRIX.identity, index * 16)
+    })
+    this.owners.fill(eid, offset, end)
+    const slot = this.schedule.add(offset, pose.offset, jointList.length)
+    this.skins.set(eid, { offset, slot, joints: this.palettes.joints.subarray(offset, end), palette, pose })
   }
 }

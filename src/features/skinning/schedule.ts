@@ -1,9 +1,9 @@
 // Which skins to compute. A frame reads only flat arrays here, front to back however the skins were culled: following
 // an object per skin, or jumping about the buffer, costs as much in cache misses as the palettes do.
-import { clearBit, hasBit, setBit, type Bitset } from '../../memory/bitset.js'
 import { lowestBit } from '../../components/catalog.js'
-import type { Arena } from './palettes.js'
+import { clearBit, hasBit, setBit, type Bitset } from '../../memory/bitset.js'
 import { RangeAllocator } from '../../memory/ranges.js'
+import type { Palettes } from './palettes.js'
 
 /** A skin's row, at `slot * Row.Length`. Offsets and the count are in joints. */
 const enum Row {
@@ -23,8 +23,8 @@ export class SkinSchedule {
   private readonly visible: Bitset
   private readonly stale: Bitset
 
-  constructor(private readonly arena: Arena) {
-    const { length } = arena.joints
+  constructor(private readonly palettes: Palettes) {
+    const { length } = palettes.joints
     this.slots = new RangeAllocator(length)
     this.rows = new Int32Array(length * Row.Length)
     this.footprints = new Int32Array(2 * length)
@@ -32,10 +32,10 @@ export class SkinSchedule {
     this.stale = new Int32Array(this.visible.length)
   }
 
-  /** Call it once the skin's joints are in the arena. Returns the skin's slot. */
+  /** Call it once the skin's joints are in place. Returns the skin's slot. */
   add(offset: number, bindOffset: number, count: number): number {
     const words = new Map<number, number>()
-    for (const joint of this.arena.joints.subarray(offset, offset + count)) {
+    for (const joint of this.palettes.joints.subarray(offset, offset + count)) {
       words.set(joint >> 5, (words.get(joint >> 5) ?? 0) | (1 << joint))
     }
     this.footprints.set([...words].flat(), 2 * offset)
@@ -61,7 +61,7 @@ export class SkinSchedule {
     }
   }
 
-  hasJointIn(slot: number, set: Bitset): boolean {
+  private hasJointIn(slot: number, set: Bitset): boolean {
     const { footprints, rows } = this
     const row = slot * Row.Length
     for (let at = 2 * rows[row + Row.Offset]; at < rows[row + Row.FootprintEnd]; at += 2) {
@@ -82,7 +82,7 @@ export class SkinSchedule {
     for (let word = 0; word < words; word++) {
       for (let bits = stale[word]; bits; bits &= bits - 1) {
         const row = ((word << 5) + lowestBit(bits)) * Row.Length
-        this.arena.writePalette(rows[row + Row.Offset], rows[row + Row.BindOffset], rows[row + Row.Count])
+        this.palettes.write(rows[row + Row.Offset], rows[row + Row.BindOffset], rows[row + Row.Count])
       }
       stale[word] = 0
     }

@@ -1,10 +1,11 @@
 import type { EntityId, World } from 'bitecs'
 import { MATRIX } from '../../components/catalog.js'
-import { requireEntity, requireTransform } from '../../ecs/entities.js'
+import { requireEntity } from '../../ecs/checks.js'
+import type { Entities } from '../../ecs/entities.js'
 import { requireNumbers, show, TransformError } from '../../errors/errors.js'
-import { isPrefab } from '../../ecs/prefabs.js'
-import { extensionOf, stateOf, type TransformState } from '../../world/state.js'
-import { SkinRegistry, type Skin, type SkinData } from './registry.js'
+import { defineFeature } from '../../world/features.js'
+import { stateOf } from '../../world/state.js'
+import { requireJoints, SkinRegistry, type Skin, type SkinData } from './registry.js'
 
 /** What a skin is made of. Both lists are copied. */
 export interface SkinDefinition {
@@ -14,44 +15,17 @@ export interface SkinDefinition {
   inverseBindMatrices?: ArrayLike<number> | readonly ArrayLike<number>[]
 }
 
-function requireJoints(state: TransformState, eid: EntityId, joints: readonly EntityId[]): void {
-  for (const joint of joints) {
-    requireTransform(state, joint)
-    if (!isPrefab(state, joint) || isPrefab(state, eid)) continue
-    throw new TransformError(
-      'bad-skin',
-      `Entity ${eid}: joint ${joint} is a prefab. Clone the skin and its joints together.`,
-    )
-  }
-}
-
-function createRegistry(state: TransformState): SkinRegistry {
-  const registry = new SkinRegistry(state)
-  state.cloneListeners.push((clones) => {
-    for (const [source, clone] of clones) {
-      const data = registry.dataOf(source)
-      if (!data) continue
-      const joints = data.joints.map((joint) => clones.get(joint) ?? joint)
-      requireJoints(state, clone, joints.filter(Boolean))
-      registry.add(clone, { ...data, joints })
-    }
-  })
-  return registry
-}
-
-function registryOf(world: World): SkinRegistry {
-  return extensionOf(stateOf(world), 'skins', createRegistry)
-}
+const registryOf = defineFeature('skins', (state) => new SkinRegistry(state))
 
 function skinOf(world: World, eid: EntityId): Skin {
   const skin = registryOf(world).skins.get(eid)
   if (skin) return skin
-  requireEntity(stateOf(world), eid)
+  requireEntity(stateOf(world).entities, eid)
   throw new TransformError('no-skin', `Entity ${eid} has no skin, or is a prefab. Call addSkin on it first.`)
 }
 
-function readSkin(state: TransformState, eid: EntityId, definition: SkinDefinition): SkinData {
-  requireEntity(state, eid)
+function readSkin(entities: Entities, eid: EntityId, definition: SkinDefinition): SkinData {
+  requireEntity(entities, eid)
   if (!(definition?.joints?.length > 0)) {
     throw new TransformError(
       'bad-skin',
@@ -59,7 +33,7 @@ function readSkin(state: TransformState, eid: EntityId, definition: SkinDefiniti
     )
   }
   const joints = Array.from(definition.joints)
-  requireJoints(state, eid, joints)
+  requireJoints(entities, eid, joints)
   const given = definition.inverseBindMatrices ?? joints.map(() => MATRIX.identity)
   const matrices = typeof given[0] === 'object' ? (given as readonly ArrayLike<number>[]) : undefined
   matrices?.forEach((matrix, index) => requireNumbers(eid, `inverse bind matrix ${index}`, matrix, 16, true))
@@ -70,31 +44,20 @@ function readSkin(state: TransformState, eid: EntityId, definition: SkinDefiniti
 
 /** Adds all the skins, or none. Returns their entities. */
 export function addSkins(world: World, definitions: ReadonlyMap<EntityId, SkinDefinition>): EntityId[] {
-  const registry = registryOf(world)
-  const skins = [...definitions].map(([eid, definition]) => [eid, readSkin(stateOf(world), eid, definition)] as const)
-  const added: EntityId[] = []
-  try {
-    for (const [eid, data] of skins) {
-      const isNew = !registry.skins.has(eid)
-      registry.add(eid, data)
-      if (isNew) added.push(eid)
-    }
-  } catch (error) {
-    for (const eid of added) registry.remove(eid)
-    throw error
-  }
+  const { entities } = stateOf(world)
+  registryOf(world).add(new Map([...definitions].map(([eid, skin]) => [eid, readSkin(entities, eid, skin)])))
   return [...definitions.keys()]
 }
 
 /** Gives an entity a skin, in place of any that it has. `cloneHierarchy` copies it, onto the copied joints. */
 export function addSkin(world: World, eid: EntityId, definition: SkinDefinition): void {
-  registryOf(world).add(eid, readSkin(stateOf(world), eid, definition))
+  addSkins(world, new Map([[eid, definition]]))
 }
 
 /** Frees the skin's room in the buffer, as removing the entity does. */
 export function removeSkin(world: World, eid: EntityId): void {
-  requireEntity(stateOf(world), eid)
-  registryOf(world).remove(eid)
+  requireEntity(stateOf(world).entities, eid)
+  registryOf(world).removed(eid)
 }
 
 /** A culled skin is not computed. It is right again after the first `skinMatrixSystem` in which it is not culled. */

@@ -1,13 +1,14 @@
 // The backend for where WebAssembly is missing or forbidden. The twin of simd/assembly/stages.ts.
 import type { EntityId } from 'bitecs'
-import { lowestBit } from '../../components/catalog.js'
-import { Id, Size, Stage } from '../../components/ids.js'
+import { has, lowestBit } from '../../components/catalog.js'
+import { EULER_STAGES, Id, INNER_STAGES, Size, Stage, TRS_STAGES } from '../../components/ids.js'
 import { READERS, RULES } from '../../components/rules.js'
-import type { Backend } from '../../world/state.js'
 import type { Storage } from '../../memory/storage.js'
 import { readValue, writeValue } from '../../memory/values.js'
 import type { Inputs } from '../../systems/factors.js'
 import { createValueScratch, FORMULAS } from '../../systems/formulas.js'
+import type { Backend } from '../backend.js'
+import type { Kernels } from '../kernels.js'
 import { Detector, makeDirty } from './detect.js'
 import { composePlainTrs, propagate, storeWorldMatrix } from './hot-loops.js'
 
@@ -20,7 +21,10 @@ export class JsBackend implements Backend, Inputs {
   /** Whose values `read` gives. */
   private source: EntityId = 0
 
-  constructor(private readonly storage: Storage) {
+  constructor(
+    private readonly storage: Storage,
+    private readonly kernels: Kernels,
+  ) {
     this.detector = new Detector(storage)
   }
 
@@ -42,14 +46,14 @@ export class JsBackend implements Backend, Inputs {
   }
 
   propagate(fromSlot: number, toSlot: number): void {
-    propagate(this.storage, fromSlot, toSlot, this.storage.dirty[Stage.Moved])
+    propagate(this.storage, fromSlot, toSlot, this.kernels.inheritanceRule)
   }
 
   private runStage(stage: Stage, fromWord: number, toWord: number): void {
     const { storage } = this
     const dirty = storage.dirty[stage]
     const { output } = RULES[stage]
-    const isTrs = stage === Stage.TrsToLocalToWorld || stage === Stage.TrsToLocalToParent
+    const isTrs = has(TRS_STAGES, stage)
     const readers = READERS[output] & ~((1 << stage) | (1 << Stage.Moved))
     for (let word = fromWord; word < toWord; word++) {
       if (!dirty[word]) continue
@@ -66,14 +70,14 @@ export class JsBackend implements Backend, Inputs {
     const { inputs, output } = RULES[stage]
     const usesParent = stage === Stage.ParentScaleInverse
     this.source = usesParent ? storage.parentOf[eid] : eid
-    const ownReads = stage < Stage.ParentScaleInverse ? storage.innerReads : storage.localReads
+    const ownReads = has(INNER_STAGES, stage) ? storage.innerReads : storage.localReads
     FORMULAS[stage](result, usesParent ? 1 << storage.scaleSource[this.source] : ownReads[eid] & inputs, this)
 
     if (output === Id.LocalToWorld) {
       rounded.set(result)
       return storeWorldMatrix(storage, eid, rounded)
     }
-    if (stage <= Stage.PostRotationEuler) {
+    if (has(EULER_STAGES, stage)) {
       // The shadow is written too, so that the result is not taken for a write of the user's.
       for (let field = 0; field < 4; field++) storage.shadows[output][field][eid] = result[field]
     }

@@ -1,6 +1,6 @@
 // Finds raw writes by comparing components with their shadow copies. The twin of simd/assembly/detect.ts.
 import { lowestBit, MATRIX, SHAPES } from '../../components/catalog.js'
-import { Id, Stage } from '../../components/ids.js'
+import { Id, MARKED_STAGES } from '../../components/ids.js'
 import { READERS } from '../../components/rules.js'
 import { matricesOf, parentValues, shadowMatricesOf, type Field, type Storage } from '../../memory/storage.js'
 import { copyMatrix, matricesDiffer } from '../../memory/values.js'
@@ -56,7 +56,7 @@ export class Detector {
     const { marked, watched } = this.storage
     for (let word = fromWord; word < toWord; word++) {
       if (!marked[word]) continue
-      makeDirty(this.storage, (1 << Stage.Moved) - 1, word, marked[word])
+      makeDirty(this.storage, MARKED_STAGES, word, marked[word])
       this.detectInMatrices(Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
       marked[word] = 0
     }

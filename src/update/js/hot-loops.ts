@@ -1,10 +1,11 @@
 // The two loops that every moving entity goes through, written out by hand: gl-matrix cannot work at an offset, and
 // copying matrices in and out of it costs more than the arithmetic.
-import { hasBit, setBit, type Bitset } from '../../memory/bitset.js'
 import { has, lowestBit } from '../../components/catalog.js'
 import { Id, MATRIX_FACTORS, Stage } from '../../components/ids.js'
+import { hasBit, setBit } from '../../memory/bitset.js'
 import { matricesOf, type Storage } from '../../memory/storage.js'
 import { matricesDiffer } from '../../memory/values.js'
+import type { InheritanceRule } from '../backend.js'
 
 /** Where a root's matrix is built, to be compared with the old one. */
 const aside = new Float32Array(16)
@@ -100,8 +101,9 @@ function differs(old: number, value: number): boolean {
 }
 
 /** LocalToWorld = the parent's LocalToWorld · LocalToParent, wherever either changed. */
-export function propagate(storage: Storage, fromSlot: number, toSlot: number, moved: Bitset): void {
+export function propagate(storage: Storage, fromSlot: number, toSlot: number, rule: InheritanceRule | undefined): void {
   const { order, parentOf } = storage
+  const moved = storage.dirty[Stage.Moved]
   const runs = storage.runs[Stage.LocalToParent]
   const dirty = storage.dirty[Stage.LocalToParent]
   const worlds = matricesOf(storage, Id.LocalToWorld)
@@ -110,6 +112,11 @@ export function propagate(storage: Storage, fromSlot: number, toSlot: number, mo
     const eid = order[slot]
     const parent = parentOf[eid]
     if (!hasBit(runs, eid) || !(hasBit(dirty, eid) || hasBit(moved, parent))) continue
-    if (multiplyInPlace(worlds, parent * 16, locals, eid * 16)) setBit(moved, eid)
+    if (rule && hasBit(storage.customInheritance, eid)) {
+      rule.inherit(eid, storage.scratchMatrix.byteOffset)
+      storeWorldMatrix(storage, eid, storage.scratchMatrix)
+    } else if (multiplyInPlace(worlds, parent * 16, locals, eid * 16)) {
+      setBit(moved, eid)
+    }
   }
 }

@@ -1,10 +1,15 @@
-import type { Backend } from '../../world/state.js'
+import type { Backend, InheritanceRule } from '../backend.js'
 
-export interface Kernel extends Backend {
+export interface CoreKernel extends Backend {
   /** Gives the instance its own working space. Call it once the header is written. */
   setThread(thread: number): void
 }
 
-export function instantiate<Exports>(module: WebAssembly.Module, memory: WebAssembly.Memory): Exports {
-  return new WebAssembly.Instance(module, { env: { memory } }).exports as Exports
+/** `inherit` is the one function that a kernel may import. */
+export function instantiate<Exports>(
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
+  inherit?: InheritanceRule['inherit'],
+): Exports {
+  return new WebAssembly.Instance(module, { env: { memory }, propagate: { inherit: inherit! } }).exports as Exports
 }

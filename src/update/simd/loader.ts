@@ -1,7 +1,4 @@
-import { instantiate, type Kernel } from './instance.js'
-import { BINARY } from './kernel.generated.js'
-
-interface Binary {
+export interface Binary {
   readonly hex: string
   /** The byte that says whether the imported memory is shared. */
   readonly memoryFlagAt: number
@@ -20,11 +17,4 @@ function decode({ hex, memoryFlagAt }: Binary, shared: boolean): Uint8Array<Arra
   const bytes = Uint8Array.from(hex.match(/../g)!, (pair) => parseInt(pair, 16))
   if (shared) bytes[memoryFlagAt] |= SHARED_MEMORY_FLAG
   return bytes
-}
-
-/** Starts the kernel on a new memory, which never grows. Throws where WebAssembly SIMD is missing or forbidden. */
-export function startKernel(pages: number, shared: boolean): { kernel: Kernel; memory: WebAssembly.Memory } {
-  const module = compile(BINARY, shared)
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared })
-  return { kernel: instantiate<Kernel>(module, memory), memory }
 }

@@ -1,6 +1,6 @@
 // How threads share out one loop. Everything goes through a small block of shared memory; no message is sent.
 import { Bits, Size } from '../../components/ids.js'
-import type { Backend } from '../../world/state.js'
+import type { Backend } from '../backend.js'
 
 export const MAX_CHUNKS = 1024
 

@@ -1,6 +1,6 @@
 // Lays the update order out so that threads can share it: first the trunk, and then whole trees one after another.
 // A tree too large for one chunk is cut at the level where its subtrees fit; what lies above is the trunk.
-import type { TransformState } from '../../world/state.js'
+import type { Parts } from '../../world/state.js'
 
 const TRUNK = -1
 
@@ -11,11 +11,11 @@ export interface Partition {
   readonly bounds: readonly number[]
 }
 
-export function partitionOrder(state: TransformState, chunks: number): Partition {
-  const { slotOf } = state
-  const { order, parentOf } = state.storage
-  const entities = order.slice(1, state.orderLength).filter((eid) => eid !== 0)
-  const ids = state.words * 32
+export function partitionOrder({ storage, order }: Parts<'storage' | 'order'>, chunks: number): Partition {
+  const { slotOf } = order
+  const { parentOf } = storage
+  const entities = order.entities.slice(1, order.length).filter((eid) => eid !== 0)
+  const ids = storage.extent.words * 32
   const chunkSize = Math.ceil(entities.length / chunks)
 
   const descendants = new Int32Array(ids)
@@ -48,11 +48,10 @@ export function partitionOrder(state: TransformState, chunks: number): Partition
       end += descendants[unit] + (unit === eid ? 1 : 0)
     }
     slotOf[eid] = unit === TRUNK ? trunkSlot++ : nextSlot[unit]++
-    order[slotOf[eid]] = eid
+    order.entities[slotOf[eid]] = eid
   }
   bounds.push(end)
 
-  state.orderLength = end
-  state.orderHoles = 0
-  return { epoch: ++state.orderEpoch, bounds }
+  order.restart(end)
+  return { epoch: order.epoch, bounds }
 }

@@ -1,14 +1,14 @@
 import { TransformError } from '../../errors/errors.js'
-import type { TransformState } from '../../world/state.js'
-import { compile } from '../simd/loader.js'
+import type { Parts } from '../../world/state.js'
 import { BINARY } from '../simd/kernel.generated.js'
+import { compile } from '../simd/loader.js'
 import { startWorker, type Terminate } from './hosts.js'
 import { busyFlag, Control, work, type Job } from './jobs.js'
 
 /** How long the calling thread blocks for the last chunks before it gives way to the event loop. */
-const PATIENCE_MS = 50
-/** How long a worker may stay silent before it is given up for dead. A browser reports no death by itself. */
-const SILENCE_MS = 3000
+const MAX_BLOCKING_MS = 50
+/** How long a worker may stay silent before it is taken to be dead. A browser reports no death by itself. */
+const MAX_SILENCE_MS = 3000
 const START_MS = 20_000
 const SPINS_BEFORE_SLEEP = 20_000
 
@@ -23,7 +23,7 @@ export class Pool {
   private maySleep = true
 
   constructor(
-    private readonly state: TransformState,
+    private readonly state: Parts<'settings' | 'backend' | 'kernels'>,
     readonly threads: number,
   ) {}
 
@@ -71,12 +71,12 @@ export class Pool {
   }
 
   /** After a `Stall`: resolves once no worker can write any more. */
-  async quiesce(): Promise<void> {
-    const deadline = Date.now() + SILENCE_MS
+  async waitUntilIdle(): Promise<void> {
+    const deadline = Date.now() + MAX_SILENCE_MS
     for (const [thread, terminate] of this.workers) {
       while (this.workers.has(thread) && Atomics.load(this.control, busyFlag(thread))) {
         if (Date.now() > deadline) {
-          this.bury(thread)
+          this.recordDeath(thread)
           await terminate()
         }
         await new Promise((resolve) => setTimeout(resolve, 1))
@@ -95,11 +95,11 @@ export class Pool {
 
   private waitFor(end: number): void {
     const { control } = this
-    const deadline = Date.now() + PATIENCE_MS
+    const deadline = Date.now() + MAX_BLOCKING_MS
     for (let finished; (finished = Atomics.load(control, Control.Finished)) !== end;) {
       if (Date.now() > deadline) throw new Stall()
       try {
-        if (this.maySleep) Atomics.wait(control, Control.Finished, finished, PATIENCE_MS)
+        if (this.maySleep) Atomics.wait(control, Control.Finished, finished, MAX_BLOCKING_MS)
       } catch {
         // A page's main thread may only spin.
         this.maySleep = false
@@ -107,7 +107,7 @@ export class Pool {
     }
   }
 
-  private bury(thread: number): void {
+  private recordDeath(thread: number): void {
     if (this.workers.delete(thread)) this.deaths.push(thread)
   }
 
@@ -115,12 +115,12 @@ export class Pool {
     return new Promise((ready, reject) => {
       const setup = {
         module: compile(BINARY, true),
-        memory: this.state.memory as WebAssembly.Memory,
+        memory: this.state.kernels.memory!,
         control: this.control,
         thread,
       }
       const died = (cause: unknown): void => {
-        this.bury(thread)
+        this.recordDeath(thread)
         reject(new Error('The worker ended.', { cause }))
       }
       this.workers.set(thread, startWorker(setup, { ready: () => ready(), died }))

@@ -1,12 +1,9 @@
 import type { World } from 'bitecs'
+import { ALL_STAGES, Size } from '../../components/ids.js'
 import { TransformError } from '../../errors/errors.js'
-import { Size } from '../../components/ids.js'
-import { mark } from '../../hierarchy/pending-edits.js'
-import { findState, stateOf, type TransformState } from '../../world/state.js'
-import { ALL_STAGES } from '../passes.js'
-import { resumeUpdate, update } from '../update.js'
+import { requireCount } from '../../errors/options.js'
+import { findState, stateOf, type Parts, type TransformState } from '../../world/state.js'
 import { requireSharedMemory } from '../backends.js'
-import { requireCount } from '../../world/settings.js'
 import { countCores } from './hosts.js'
 import { Pool, Stall } from './pool.js'
 import { ThreadedLoops } from './threaded-loops.js'
@@ -25,30 +22,31 @@ export interface TransformThreads {
   stop(): Promise<void>
 }
 
-const EXTENSION = 'threads'
+const FEATURE_NAME = 'threads'
 const DONE = Promise.resolve()
 
 /** Nobody knows how far a dead worker got, so the calling thread does the whole frame again. */
 async function recover(state: TransformState, pool: Pool, loops: ThreadedLoops): Promise<void> {
-  state.updating = true
-  await pool.quiesce()
-  state.updating = false
+  const { updater, entities, edits } = state
+  updater.isUpdating = true
+  await pool.waitUntilIdle()
+  updater.isUpdating = false
   loops.mergeMoves()
-  for (let eid = 1; eid < state.words * 32; eid++) if (state.mask[eid]) mark(state, eid)
-  resumeUpdate(state, ALL_STAGES, true, state.backend)
+  for (let eid = 1; eid < state.storage.extent.words * 32; eid++) if (entities.mask[eid]) edits.markChanged(eid)
+  updater.resume(ALL_STAGES, true, state.backend)
   pool.reportDeaths()
 }
 
-function threadsFor(state: TransformState, count: number): number {
+function threadsFor(state: Parts<'settings' | 'features' | 'kernels'>, count: number): number {
   requireSharedMemory()
   requireCount('count', count, 1, Size.MaxThreads)
   if (!state.settings.shared) {
     throw new TransformError('not-shared', 'Threads need shared memory. Pass { shared: true } to registerTransforms.')
   }
-  if (state.extensions.has(EXTENSION)) {
+  if (state.features.byName.has(FEATURE_NAME)) {
     throw new TransformError('threads-running', 'This world has threads already. Stop them first.')
   }
-  if (state.memory || count === 1) return count
+  if (state.kernels.memory || count === 1) return count
   const message = "Threads run the SIMD kernel, and this world is on the 'js' backend, so it stays on one thread."
   state.settings.onWarning({ code: 'single-thread', message, entities: [] })
   return 1
@@ -64,14 +62,13 @@ export async function startTransformThreads(world: World, options: ThreadOptions
   const loops = new ThreadedLoops(state, pool)
   let recovery = DONE
 
-  const stopOnRelease = (): void => void stop()
+  const feature = { pool, released: (): void => void stop() }
   async function stop(): Promise<void> {
-    if (state.updating) await recovery.catch(() => {})
-    if (state.cleanups.delete(stopOnRelease)) state.extensions.delete(EXTENSION)
+    if (state.updater.isUpdating) await recovery.catch(() => {})
+    state.features.delete(feature)
     await pool.stop()
   }
-  state.extensions.set(EXTENSION, pool)
-  state.cleanups.add(stopOnRelease)
+  state.features.add(feature, FEATURE_NAME)
   await pool.start().catch(async (error: unknown) => {
     await stop()
     throw error
@@ -87,7 +84,7 @@ export async function startTransformThreads(world: World, options: ThreadOptions
             'The world was reset or released. Stop these threads, and start new ones.',
           )
         }
-        update(state, ALL_STAGES, true, loops)
+        state.updater.run(ALL_STAGES, true, loops)
         pool.reportDeaths()
         return DONE
       } catch (error) {

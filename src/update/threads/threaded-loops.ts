@@ -1,11 +1,11 @@
 // Spreads a backend's loops over a pool, where there is enough work to pay for waking it.
-import { mergeInto, type Bitset } from '../../memory/bitset.js'
-import { has } from '../../components/catalog.js'
-import { Bits, Stage } from '../../components/ids.js'
+import { lowestBit } from '../../components/catalog.js'
+import { ALL_STAGES, Bits, Stage } from '../../components/ids.js'
+import { countBits, type Bitset } from '../../memory/bitset.js'
 import { IDS_PER_LINE } from '../../memory/layout.js'
-import type { Loops, TransformState } from '../../world/state.js'
 import { viewBitset } from '../../memory/storage.js'
-import { ALL_STAGES } from '../passes.js'
+import type { Parts } from '../../world/state.js'
+import type { Loops } from '../backend.js'
 import { Control, Job, MAX_CHUNKS } from './jobs.js'
 import { partitionOrder, type Partition } from './partition.js'
 import type { Pool } from './pool.js'
@@ -26,7 +26,7 @@ export class ThreadedLoops implements Loops {
   private hasUnmergedMoves = false
 
   constructor(
-    private readonly state: TransformState,
+    private readonly state: Parts<'storage' | 'backend' | 'order' | 'kernels'>,
     private readonly pool: Pool,
   ) {
     const { layout, buffer } = state.storage
@@ -50,7 +50,8 @@ export class ThreadedLoops implements Loops {
 
   propagate(fromSlot: number, toSlot: number, moved: number): void {
     const { state, pool } = this
-    if (!pool.hasWorkers || toSlot - fromSlot < MIN_SHARED_ENTITIES)
+    // The workers have only the core kernel, so they cannot run a feature's rule.
+    if (!pool.hasWorkers || state.kernels.inheritanceRule || toSlot - fromSlot < MIN_SHARED_ENTITIES)
       return state.backend.propagate(fromSlot, toSlot, moved)
     // From the very start, since the slots may be renumbered. Doing one twice gives the same result.
     const { bounds } = this.currentPartition()
@@ -58,19 +59,19 @@ export class ThreadedLoops implements Loops {
     const shared = state.storage.dirty[Stage.Moved]
     for (let thread = 0; thread < pool.threads; thread++) {
       const own = this.movedByThread[thread]
-      for (let word = 0; word < state.words; word++) own[word] = shared[word]
+      for (let word = 0; word < state.storage.extent.words; word++) own[word] = shared[word]
     }
     pool.control.set(bounds, Control.Bounds)
     this.hasUnmergedMoves = true
     pool.run(Job.Propagate, bounds.length - 1)
     this.mergeMoves()
-    state.backend.propagate(bounds[bounds.length - 1], state.orderLength, moved)
+    state.backend.propagate(bounds[bounds.length - 1], state.order.length, moved)
   }
 
   mergeMoves(): void {
     const { state, movedByThread } = this
     for (let thread = 0; this.hasUnmergedMoves && thread < movedByThread.length; thread++) {
-      mergeInto(state.storage.dirty[Stage.Moved], movedByThread[thread], state.words)
+      state.storage.extent.merge(state.storage.dirty[Stage.Moved], movedByThread[thread])
     }
     this.hasUnmergedMoves = false
   }
@@ -78,8 +79,8 @@ export class ThreadedLoops implements Loops {
   private currentPartition(): Partition {
     const { partition, state } = this
     const isCurrent =
-      partition?.epoch === state.orderEpoch &&
-      state.orderLength - partition.bounds[partition.bounds.length - 1] <= state.orderLength * MAX_TAIL_SHARE
+      partition?.epoch === state.order.epoch &&
+      state.order.length - partition.bounds[partition.bounds.length - 1] <= state.order.length * MAX_TAIL_SHARE
     return isCurrent ? partition : (this.partition = partitionOrder(state, this.chunks))
   }
 
@@ -92,8 +93,8 @@ export class ThreadedLoops implements Loops {
     for (let word = fromWord; word < toWord; word += step) {
       backend.runStages(word, word + 1, 0, watched)
       let bits = 0
-      for (let stage = 0; stage < Stage.Rescaled; stage++) if (has(counted, stage)) bits |= storage.dirty[stage][word]
-      for (; bits; bits &= bits - 1) found++
+      for (let rest = counted; rest; rest &= rest - 1) bits |= storage.dirty[lowestBit(rest)][word]
+      found += countBits(bits)
     }
     return found * step
   }

@@ -1,11 +1,11 @@
 import { Header, Id } from '../../../components/ids'
 import {
-  buildingSite,
-  deliver,
+  copyWantedLanes,
   entry,
   loadOffset,
   loadScale,
   loadUniformScale,
+  outputArea,
   rotationScratch,
   storeColumn,
   storeRotation,
@@ -32,7 +32,7 @@ function scaleOffset(reads: v128, axis: i32, first: i32, scale: v128): v128 {
 /** ScalePivotTranslation · ScalePivot · (Scale | NonUniformScale) · ScalePivot⁻¹ */
 export function composeCompositeScale(first: i32, lanes: i32): void {
   const reads = v128.load(header(Header.InnerReads) + (first << 2))
-  const out = buildingSite(Id.CompositeScale, first, lanes)
+  const out = outputArea(Id.CompositeScale, first, lanes)
   const zero = splat(0)
   const uniform = loadUniformScale(reads, first)
   const x = loadScale(reads, 0, first, uniform)
@@ -48,7 +48,7 @@ export function composeCompositeScale(first: i32, lanes: i32): void {
     scaleOffset(reads, 2, first, z),
     splat(1),
   )
-  deliver(Id.CompositeScale, first, lanes)
+  copyWantedLanes(Id.CompositeScale, first, lanes)
 }
 
 function rotateRow(rotation: usize, row: i32, x: v128, y: v128, z: v128): v128 {
@@ -75,7 +75,7 @@ function applyPostRotation(rotation: usize, reads: v128, first: i32): usize {
 /** RotationPivotTranslation · RotationPivot · Rotation · PostRotation · RotationPivot⁻¹ */
 export function composeCompositeRotation(first: i32, lanes: i32): void {
   const reads = v128.load(header(Header.InnerReads) + (first << 2))
-  const out = buildingSite(Id.CompositeRotation, first, lanes)
+  const out = outputArea(Id.CompositeRotation, first, lanes)
   const rotation = applyPostRotation(rotationOf(0, reads, Id.Rotation, first), reads, first)
   for (let axis = 0; axis < 3; axis++) {
     storeColumn(
@@ -96,5 +96,5 @@ export function composeCompositeRotation(first: i32, lanes: i32): void {
     add(offsetOf(reads, Id.RotationPivotTranslation, 2, first), sub(z, rotateRow(rotation, 2, x, y, z))),
     splat(1),
   )
-  deliver(Id.CompositeRotation, first, lanes)
+  copyWantedLanes(Id.CompositeRotation, first, lanes)
 }

@@ -1,5 +1,5 @@
 // Finds raw writes by comparing components with their shadow copies.
-import { Bits, Header, Id, Stage } from '../../../components/ids'
+import { Bits, Header, Id, MARKED_STAGES } from '../../../components/ids'
 import { copyMatrix, differsFrom } from './matrix'
 import { addBits, fieldAt, header, makeDirty, matrixAt, wordAt } from './memory'
 
@@ -65,7 +65,7 @@ export function takeInMarks(fromWord: i32, toWord: i32): void {
   for (let word = fromWord; word < toWord; word++) {
     const marked = load<i32>(marks + (word << 2))
     if (!marked) continue
-    makeDirty((1 << Stage.Moved) - 1, word, marked)
+    makeDirty(MARKED_STAGES, word, marked)
     detectInMatrices(Id.LocalToWorld, word, marked & load<i32>(wordAt(Bits.Watched + Id.LocalToWorld, word)))
     store<i32>(marks + (word << 2), 0)
   }

@@ -19,7 +19,7 @@ function sumOfThree(v: v128): f32 {
 }
 
 /** Inverts an affine matrix for which float32 is plainly enough. Returns false for any other. */
-function invertTame(out: usize, matrix: usize): bool {
+function invertWellConditioned(out: usize, matrix: usize): bool {
   const x = v128.load(matrix)
   const y = v128.load(matrix, 16)
   const z = v128.load(matrix, 32)
@@ -49,7 +49,7 @@ function invertTame(out: usize, matrix: usize): bool {
   return i32x4.all_true(f32x4.lt(f32x4.abs(offset), splat(Infinity)))
 }
 
-function wrapped(matrix: usize, row: i32, column: i32): f64 {
+function entryWrapping(matrix: usize, row: i32, column: i32): f64 {
   return load<f32>(matrix + ((column & 3) << 4) + ((row & 3) << 2))
 }
 
@@ -59,9 +59,9 @@ function cofactor(matrix: usize, row: i32, column: i32): f64 {
     const next = column + 1 + ((step + 1) % 3)
     const last = column + 1 + ((step + 2) % 3)
     const rest =
-      wrapped(matrix, row + 2, next) * wrapped(matrix, row + 3, last) -
-      wrapped(matrix, row + 2, last) * wrapped(matrix, row + 3, next)
-    minor += wrapped(matrix, row + 1, column + 1 + step) * rest
+      entryWrapping(matrix, row + 2, next) * entryWrapping(matrix, row + 3, last) -
+      entryWrapping(matrix, row + 2, last) * entryWrapping(matrix, row + 3, next)
+    minor += entryWrapping(matrix, row + 1, column + 1 + step) * rest
   }
   return (row + column) & 1 ? -minor : minor
 }
@@ -72,7 +72,7 @@ function invertAny(out: usize, matrix: usize): void {
   let terms: f64 = 0
   for (let index = 0; index < 16; index++) {
     const value = cofactor(matrix, index >> 2, index & 3)
-    const term = value * wrapped(matrix, index >> 2, index)
+    const term = value * entryWrapping(matrix, index >> 2, index)
     store<f64>(scratch + (index << 3), value)
     if (index < 4) determinant += term
     terms += abs(term)
@@ -87,7 +87,7 @@ function invertAny(out: usize, matrix: usize): void {
 }
 
 export function invertOrZero(out: usize, matrix: usize): void {
-  if (!invertTame(out, matrix)) invertAny(out, matrix)
+  if (!invertWellConditioned(out, matrix)) invertAny(out, matrix)
 }
 
 export function invertParentScale(eid: i32): void {

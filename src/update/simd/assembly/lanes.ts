@@ -72,11 +72,11 @@ export function storeColumn(out: usize, x: v128, y: v128, z: v128, w: v128): voi
 
 /** Where to build four matrices: in place if all are wanted, and otherwise aside, to spare the neighbours. */
 // @inline
-export function buildingSite(id: i32, first: i32, lanes: i32): usize {
+export function outputArea(id: i32, first: i32, lanes: i32): usize {
   return lanes == ALL_LANES ? matrixAt(id, first) : scratch
 }
 
-export function deliver(id: i32, first: i32, lanes: i32): void {
+export function copyWantedLanes(id: i32, first: i32, lanes: i32): void {
   if (lanes == ALL_LANES) return
   for (; lanes; lanes &= lanes - 1) copyMatrix(matrixAt(id, first + ctz(lanes)), scratch + (ctz(lanes) << 6))
 }

@@ -1,9 +1,25 @@
 import { Bits, Header, Id, Stage } from '../../../components/ids'
 import { storeWorldMatrix, transform } from './matrix'
-import { bitOf, bitset, header, matrixAt } from './memory'
+import { bitOf, bitset, header, matrixAt, scratch } from './memory'
 
-/** LocalToWorld = the parent's LocalToWorld · LocalToParent, wherever either changed. */
-export function propagate(fromSlot: i32, toSlot: i32, movedIndex: i32): void {
+/** A feature's `InheritanceRule`. */
+declare function inherit(eid: i32, out: usize): void
+
+function propagateByRule(out: usize, moved: usize, eid: i32): void {
+  inherit(eid, scratch)
+  storeWorldMatrix(
+    out,
+    moved,
+    eid,
+    v128.load(scratch),
+    v128.load(scratch, 16),
+    v128.load(scratch, 32),
+    v128.load(scratch, 48),
+  )
+}
+
+// @inline
+function propagateSlots(fromSlot: i32, toSlot: i32, movedIndex: i32, hasRule: bool): void {
   const order = header(Header.Order)
   const parentOf = header(Header.ParentOf)
   const runs = bitset(Bits.Runs + Stage.LocalToParent)
@@ -15,6 +31,10 @@ export function propagate(fromSlot: i32, toSlot: i32, movedIndex: i32): void {
     const eid = load<i32>(order + (slot << 2))
     const parent = load<i32>(parentOf + (eid << 2))
     if (!bitOf(runs, eid) || !(bitOf(dirty, eid) || bitOf(moved, parent))) continue
+    if (hasRule && bitOf(bitset(Bits.CustomInheritance), eid)) {
+      propagateByRule(worlds + (eid << 6), moved, eid)
+      continue
+    }
     const above = worlds + (parent << 6)
     const local = locals + (eid << 6)
     const x = v128.load(above)
@@ -31,4 +51,11 @@ export function propagate(fromSlot: i32, toSlot: i32, movedIndex: i32): void {
       transform(x, y, z, w, local + 48),
     )
   }
+}
+
+/** LocalToWorld = the parent's LocalToWorld · LocalToParent, wherever either changed. */
+export function propagate(fromSlot: i32, toSlot: i32, movedIndex: i32): void {
+  // The loop is compiled twice, so that a world with no rule pays nothing for the check.
+  if (header(Header.HasInheritanceRule)) propagateSlots(fromSlot, toSlot, movedIndex, true)
+  else propagateSlots(fromSlot, toSlot, movedIndex, false)
 }

@@ -1,5 +1,5 @@
 // Runs the stages that need no order among entities.
-import { Bits, Header, Id, Size, Stage } from '../../../components/ids'
+import { Bits, Header, Id, Size, Stage, TRS_STAGES } from '../../../components/ids'
 import { composeCompositeRotation, composeCompositeScale } from './composites'
 import { detectChanges, takeInMarks } from './detect'
 import { composeEuler } from './euler'
@@ -20,7 +20,7 @@ function runOnFours(stage: i32, output: i32, first: i32, entities: i32): void {
   for (; entities; entities >>>= 4, first += 4) {
     const lanes = entities & ALL_LANES
     if (!lanes) continue
-    if (stage >= Stage.TrsToLocalToWorld) composeTrs(output, first, lanes)
+    if ((1 << stage) & TRS_STAGES) composeTrs(output, first, lanes)
     else if (stage == Stage.CompositeRotation) composeCompositeRotation(first, lanes)
     else if (stage == Stage.CompositeScale) composeCompositeScale(first, lanes)
     else composeEuler(output == Id.Rotation ? Id.RotationEulerXYZ : Id.PostRotationEulerXYZ, output, first, lanes)

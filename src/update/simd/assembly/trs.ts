@@ -45,7 +45,7 @@ function applyMatrixFactors(matrix: usize, eid: i32, reads: i32): void {
   }
 }
 
-function deliverOne(output: i32, eid: i32, matrix: usize): void {
+function finishOne(output: i32, eid: i32, matrix: usize): void {
   const reads = load<i32>(header(Header.LocalReads) + (eid << 2))
   if (reads & MATRIX_FACTORS) applyMatrixFactors(matrix, eid, reads)
   const out = matrixAt(output, eid)
@@ -79,5 +79,5 @@ export function composeTrs(output: i32, first: i32, lanes: i32): void {
     splat(1),
   )
   if (inPlace) return
-  for (; lanes; lanes &= lanes - 1) deliverOne(output, first + ctz(lanes), out + (ctz(lanes) << 6))
+  for (; lanes; lanes &= lanes - 1) finishOne(output, first + ctz(lanes), out + (ctz(lanes) << 6))
 }

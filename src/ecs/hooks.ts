@@ -1,0 +1,172 @@
+// Hooks into bitECS's private data, for the events that its observers cannot give. Observers skip prefabs, run in any
+// order among the user's, see an entity that is half removed, and are dropped by anyone's `removeQuery`.
+// `version-check.ts` runs every hook against the installed bitECS.
+import {
+  observe,
+  onSet,
+  Prefab,
+  registerComponent,
+  removeComponent,
+  type EntityId,
+  type World,
+  type WorldContext,
+} from 'bitecs'
+import { contextOf, relationOf } from './internals.js'
+
+export interface RemovalListener {
+  /** `removeEntity` has begun. The entity is whole, and no observer has run. */
+  removing(eid: EntityId): void
+  /** Every observer has run. The id is free already, so this must not call bitECS or any code of the user's. */
+  removed(eid: EntityId): void
+}
+
+/** It may be told of a state that it already knows. */
+export type ComponentListener = (eid: EntityId, isPresent: boolean) => void
+
+type Query = WorldContext['queries'] extends Set<infer Item> ? Item : never
+
+const NO_PENDING_REMOVALS = { has: (): boolean => false, remove(): void {} }
+
+/** Stands in for bitECS's list of an entity's components, which is the one thing that it updates on a prefab. */
+class ComponentList extends Set<object> {
+  isPrefab = false
+
+  constructor(
+    readonly eid: EntityId,
+    private readonly hooks: WorldHooks,
+  ) {
+    super()
+  }
+
+  override add(component: object): this {
+    super.add(component)
+    this.isPrefab ||= component === Prefab
+    this.hooks.listChanged(this.eid, component, this.isPrefab)
+    return this
+  }
+
+  override delete(component: object): boolean {
+    const wasListed = super.delete(component)
+    this.isPrefab &&= component !== Prefab
+    this.hooks.listChanged(this.eid, component, false)
+    return wasListed
+  }
+}
+
+export class WorldHooks {
+  private readonly context: WorldContext
+  private readonly watchers = new Map<object, Set<(eid: EntityId) => boolean>>()
+  private readonly pairWatchers = new Map<(eid: EntityId) => void, unknown>()
+  private readonly undoings = new Set<() => void>()
+  /** The entities whose `removeEntity` is under way, outermost first. */
+  private readonly removals: EntityId[] = []
+  private wasEditedInRemoval = false
+
+  constructor(
+    private readonly world: World,
+    listener: RemovalListener,
+  ) {
+    this.context = contextOf(world)
+    const { entityComponents, entitiesWithRelations } = this.context
+    const setList = entityComponents.set.bind(entityComponents)
+    const deleteList = entityComponents.delete.bind(entityComponents)
+    const hasRelations = entitiesWithRelations.has.bind(entitiesWithRelations)
+    for (const [eid, components] of entityComponents) {
+      const list = new ComponentList(eid, this)
+      for (const component of components) list.add(component as object)
+      setList(eid, list)
+    }
+    this.override(entityComponents, 'set', (eid: EntityId) => setList(eid, new ComponentList(eid, this)))
+    // The first thing that removeEntity asks, and the last that it does before it clears the entity's masks.
+    this.override(entitiesWithRelations, 'has', (eid: EntityId) => {
+      if (entityComponents.has(eid)) listener.removing(eid)
+      this.removals.push(eid)
+      return hasRelations(eid)
+    })
+    this.override(entityComponents, 'delete', (eid: EntityId) => {
+      const wasAlive = deleteList(eid)
+      if (wasAlive) listener.removed(eid)
+      this.endRemoval(eid)
+      return wasAlive
+    })
+  }
+
+  /** Reports a component's coming and going before any observer hears of it, on prefabs too. Returns how to stop. */
+  watch(component: object, listener: ComponentListener): () => void {
+    const data = this.context.componentMap.get(component) ?? registerComponent(this.world, component)
+    const masks = this.context.entityMasks[data.generationId]
+    const has = (eid: EntityId): boolean => {
+      listener(eid, (masks[eid] & data.bitflag) !== 0)
+      return true
+    }
+    // A query that everything matches and is in already: bitECS asks it `has`, and then keeps no record for it.
+    const query = { generations: [], orMasks: {}, toRemove: NO_PENDING_REMOVALS, has } as unknown as Query
+    const watchers = this.watchers.get(component) ?? new Set()
+    this.watchers.set(component, watchers.add(has))
+    const queries = [...data.queries]
+    queries.splice(watchers.size - 1, 0, query)
+    // A new set, because bitECS may be going through the old one.
+    data.queries = new Set(queries)
+    return this.undoable(() => {
+      watchers.delete(has)
+      data.queries.delete(query)
+    })
+  }
+
+  /** Reports each entity that has gained or lost a target of the relation. Returns how to stop. */
+  watchPairs(relation: unknown, listener: (eid: EntityId) => void): () => void {
+    this.pairWatchers.set(listener, relation)
+    return this.undoable(() => this.pairWatchers.delete(listener))
+  }
+
+  /** Takes the component off every entity that inherits it through `IsA`, which ends by setting it. */
+  refuseInheritance(component: object): void {
+    this.undoable(observe(this.world, onSet(component), (eid) => removeComponent(this.world, eid, component)))
+  }
+
+  isBeingRemoved(eid: EntityId): boolean {
+    return this.removals.includes(eid)
+  }
+
+  /** An observer that throws leaves its removal unfinished for good. */
+  forgetUnfinishedRemovals(): void {
+    if (this.removals.length > 0) this.removals.length = 0
+  }
+
+  /** Has `undo` run on `release`. Returns a function that runs it sooner. */
+  undoable(undo: () => void): () => void {
+    this.undoings.add(undo)
+    return () => void (this.undoings.delete(undo) && undo())
+  }
+
+  release(): void {
+    for (const undo of this.undoings) undo()
+    this.undoings.clear()
+  }
+
+  /** `wentUnheard`: bitECS told no query of the change. */
+  listChanged(eid: EntityId, component: object, wentUnheard: boolean): void {
+    if (this.removals.length > 0 && this.isBeingRemoved(eid)) this.wasEditedInRemoval = true
+    if (wentUnheard) this.watchers.get(component)?.forEach((notify) => notify(eid))
+    const relation = this.pairWatchers.size > 0 && relationOf(component)
+    if (relation) for (const [notify, watched] of this.pairWatchers) if (watched === relation) notify(eid)
+  }
+
+  private endRemoval(eid: EntityId): void {
+    const { removals, context } = this
+    while (removals.includes(eid) && removals.pop() !== eid);
+    if (!this.wasEditedInRemoval) return
+    this.wasEditedInRemoval = removals.length > 0
+    // An observer's edit may have put the entity back into a query that bitECS had already taken it out of.
+    for (const query of context.queries) {
+      if (!query.has(eid)) continue
+      query.toRemove.add(eid)
+      context.dirtyQueries.add(query)
+    }
+  }
+
+  private override(target: object, method: string, value: (eid: EntityId) => unknown): void {
+    Object.defineProperty(target, method, { value, configurable: true })
+    this.undoable(() => Reflect.deleteProperty(target, method))
+  }
+}

@@ -1,0 +1,65 @@
+import {
+  addComponent,
+  addEntity,
+  addPrefab,
+  createRelation,
+  createWorld,
+  observe,
+  onAdd,
+  onRemove,
+  removeComponent,
+  removeEntity,
+  type World,
+} from 'bitecs'
+import { TransformError } from '../errors/errors.js'
+import { WorldHooks } from './hooks.js'
+import { contextOf, SUPPORTED_BITECS, upcomingId } from './internals.js'
+
+const EXPECTED_EVENTS = 'added,onAdd,dropped,onRemove,added,onAdd,removing,onRemove,removed,added,pair,pair'
+
+let isLibraryChecked = false
+
+function hasExpectedShape(world: World): boolean {
+  const { entityComponents, entitiesWithRelations, entityMasks, entityIndex } = contextOf(world)
+  // By tag, because a world may come from another realm, as it does under jest.
+  const shape = [entityComponents, entitiesWithRelations, entityMasks, entityIndex?.dense]
+  return shape.map((part) => Object.prototype.toString.call(part).slice(8, -1)).join() === 'Map,Set,Array,Array'
+}
+
+/** Plays each kind of edit on a spare world, and lists what the hooks and ordinary observers hear. */
+function recordEvents(): string {
+  const world = createWorld()
+  const component = {}
+  const relation = createRelation()
+  const events: string[] = []
+  const note = (event: string) => (): void => void events.push(event)
+  observe(world, onAdd(component), note('onAdd'))
+  observe(world, onRemove(component), note('onRemove'))
+  const hooks = new WorldHooks(world, { removing: note('removing'), removed: note('removed') })
+  hooks.watch(component, (_, isPresent) => events.push(isPresent ? 'added' : 'dropped'))
+  hooks.watchPairs(relation, note('pair'))
+
+  const eid = addEntity(world, component)
+  removeComponent(world, eid, component)
+  addComponent(world, eid, component)
+  removeEntity(world, eid)
+  if (upcomingId(world, 0) === addPrefab(world)) addComponent(world, eid, component)
+  addEntity(world, relation(eid))
+  return events.join()
+}
+
+/** Throws unless bitECS works inside as this folder expects. */
+export function requireSupportedBitecs(world: World): void {
+  let cause: unknown
+  try {
+    isLibraryChecked ||= recordEvents() === EXPECTED_EVENTS
+    if (isLibraryChecked && hasExpectedShape(world)) return
+  } catch (error) {
+    cause = error
+  }
+  throw new TransformError(
+    'unsupported-bitecs',
+    `This bitECS works differently inside from the supported version. Install bitecs@${SUPPORTED_BITECS}.`,
+    { cause },
+  )
+}

@@ -1,0 +1,14 @@
+import { show, TransformError } from './errors.js'
+
+export function optionError(name: string, wanted: string, value: unknown): TransformError {
+  return new TransformError('bad-option', `The option ${name} must be ${wanted}, but is ${show(value)}.`)
+}
+
+export function requireCount(name: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return
+  throw optionError(name, `a whole number from ${least} to ${most}`, value)
+}
+
+export function requireOneOf(name: string, value: unknown, ...choices: unknown[]): void {
+  if (!choices.includes(value)) throw optionError(name, choices.map(show).join(' or '), value)
+}

@@ -1,0 +1,13 @@
+// In a process of its own, on the built package: jest's sandbox allocates by itself.
+import assert from 'node:assert/strict'
+import { test } from 'node:test'
+import { run, tool } from './support.js'
+
+const bytesOf = (...args) => Number(run(tool('tsx'), ['bench/measure.ts', 'garbage', JSON.stringify(args)]))
+
+for (const options of [{}, { changeDetection: 'manual' }, { backend: 'js' }]) {
+  for (const scene of ['crowd', 'rig']) {
+    test(`a steady frame of ${scene} allocates nothing with ${JSON.stringify(options)}`, () =>
+      assert.equal(bytesOf(scene, options, 2000), 0))
+  }
+}
