@@ -4,6 +4,7 @@ import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
 import { measureInChromium } from './browser.js'
 import type { MotionTimes } from './frames.js'
+import { ENGINE_NAMES } from './links.js'
 import { measure } from './measure.js'
 import type { Motion, SceneName } from './scenes.js'
 import type { SubjectName } from './subjects/index.js'
@@ -111,6 +112,21 @@ function threads(): void {
   printTable('Threads: 1,000,000 nodes, all moving', ['Scene', 'One thread, ms', 'Two, ms', 'Gain'], rows)
 }
 
+function links(): void {
+  const rows = ENGINE_NAMES.flatMap((engine) =>
+    [SIZE / 10, SIZE].map((size) => {
+      const plain = measure('frames', engine, 'crowd', size, ['all']).all!.update
+      const { frame, idlePush } = measure('links', engine, size)
+      return [engine, size.toLocaleString('en'), figure(plain), figure(frame), times(plain / frame), figure(idlePush)]
+    }),
+  )
+  printTable(
+    "Links: crowd with every object linked and moving, ms for the update, the push and the engine's walk",
+    ['Engine', 'Objects', 'Engine alone', 'Linked', 'Gain', 'Idle push'],
+    rows,
+  )
+}
+
 function skins(): void {
   const { three, simd, js, palettes, together, spaced, random } = measure('skins', SIZE)
   const culled = (name: string, time: number): string[] => [name, figure(time), `${times(palettes / time)} cheaper`]
@@ -153,6 +169,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   lifecycle,
   garbage,
   threads,
+  links,
   skins,
   browser,
   size,

@@ -9,6 +9,7 @@ const MEASUREMENTS = {
   memory: async () => (await import('./lifecycle.js')).measureMemory,
   garbage: async () => (await import('./garbage.js')).measureGarbage,
   threads: async () => (await import('./threads.js')).measureThreads,
+  links: async () => (await import('./links.js')).measureLinks,
   skins: async () => (await import('./skins.js')).measureSkins,
 }
 

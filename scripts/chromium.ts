@@ -4,6 +4,16 @@ import { chromium, type Browser } from 'playwright-core'
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 
+/** WebGL and WebGPU for machines with no GPU. */
+const SOFTWARE_GPU = [
+  '--use-angle=swiftshader',
+  '--enable-unsafe-swiftshader',
+  '--enable-unsafe-webgpu',
+  '--use-webgpu-adapter=swiftshader',
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+]
+
 export function findChromium(): string | undefined {
   const folders = process.env.PATH?.split(delimiter) ?? []
   return (
@@ -14,9 +24,5 @@ export function findChromium(): string | undefined {
 export function launchChromium(): Promise<Browser> {
   const executablePath = findChromium()
   if (!executablePath) throw new Error('No Chromium on PATH. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.')
-  // WebGL in software, for machines with no GPU.
-  return chromium.launch({
-    executablePath,
-    args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-quic'],
-  })
+  return chromium.launch({ executablePath, args: [...SOFTWARE_GPU, '--disable-quic'] })
 }

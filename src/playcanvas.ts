@@ -1,6 +1,7 @@
 export { convertPlayCanvas, type PlayCanvasNode, type PlayCanvasNodeOf } from './engines/playcanvas/convert.js'
-export type { LinkOptions } from './engines/links.js'
+export type { LinkOptions } from './engines/links/driver.js'
 export {
+  getLinkedEntity,
   linkPlayCanvas,
   pullFromPlayCanvasSystem,
   pushToPlayCanvasSystem,

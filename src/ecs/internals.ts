@@ -36,8 +36,8 @@ export function readComponent(world: World, eid: EntityId, component: object): o
 type Tagged = Record<symbol, unknown>
 const RELATION = Symbol.for('bitecs-relation')
 const PAIR_TARGET = Symbol.for('bitecs-pairTarget')
-const OPERATOR = Symbol.for('bitecs-opType')
-const OPERANDS = Symbol.for('bitecs-opTerms')
+export const OPERATOR = Symbol.for('bitecs-opType')
+export const OPERANDS = Symbol.for('bitecs-opTerms')
 
 /** `ChildOf` for a component such as `ChildOf(parent)`, and nothing for a plain component. */
 export function relationOf(component: object): ((target: unknown) => object) | undefined {

@@ -73,7 +73,12 @@ test('a page that runs out of room for worlds is told so', async () => {
     let code
     while (!code && kept.length < 1000) {
       kept.push(createWorld())
-      registerTransforms(kept.at(-1), { capacity: 10, onWarning: (warning) => (code = warning.code) })
+      registerTransforms(kept.at(-1), {
+        capacity: 10,
+        onWarning(warning) {
+          code = warning.code
+        },
+      })
     }
     return { worlds: kept.length, code, backend: getBackend(kept.at(-1)) }
   })

@@ -1,4 +1,4 @@
-import { removeEntity } from 'bitecs'
+import { addEntity, getEntityComponents, IsA, removeEntity } from 'bitecs'
 import { cloneHierarchy, releaseTransforms, setWorldPosition } from 'bitecs-transforms'
 import { PerspectiveCamera } from 'three'
 import { createRandomScene, ENGINES, three } from '../support/engines.js'
@@ -79,13 +79,97 @@ describe.each(ENGINES.flatMap((engine) => ['auto', 'manual'].map((changeDetectio
       ])
     })
 
+    test('no chain of pushed and pulled objects lags a frame', () => {
+      const { world, spawn, update, position } = setUp({ changeDetection })
+      const nodes = []
+      let last
+      // Each pulled object hangs under a pushed one, whose entity hangs under the pulled one before.
+      for (let count = 0; count < 3; count++) {
+        const pushed = engine.create()
+        nodes.push(engine.create(pushed))
+        engine.place(nodes.at(-1), [0, 1, 0])
+        engine.link(world, spawn({ parent: last }), pushed)
+        engine.link(world, (last = spawn()), nodes.at(-1), { direction: 'pull' })
+      }
+      const sword = spawn({ parent: last })
+      for (const x of [1, 2, 3]) {
+        setWorldPosition(world, 1, [x, 0, 0])
+        engine.push(update(engine.pull(world)))
+        expect(position(sword)).toEqual([x, 3, 0])
+      }
+    })
+
+    test('a loop of links ends with a warning', () => {
+      const { world, spawn, update, warnings } = setUp({ changeDetection })
+      const [pushed, pulled] = [engine.create(), spawn()]
+      engine.link(world, pulled, engine.create(pushed), { direction: 'pull' })
+      engine.link(world, spawn({ position: [1, 0, 0], parent: pulled }), pushed)
+      engine.push(update(engine.pull(world)))
+      expect(warnings).toMatchObject([{ code: 'link-loop' }])
+    })
+
+    test('an instance of a pulled entity moves freely', () => {
+      const { world, spawn, update, position } = setUp({ changeDetection })
+      const eid = spawn()
+      engine.link(world, eid, engine.create(), { direction: 'pull' })
+      const instance = addEntity(world, IsA(eid))
+      setWorldPosition(world, instance, [4, 0, 0])
+      update()
+      expect(position(instance)).toEqual([4, 0, 0])
+      releaseTransforms(world)
+      expect(
+        getEntityComponents(world, eid).filter((component) => !Object.getOwnPropertySymbols(component).length),
+      ).toEqual([])
+    })
+
+    test("with 'both', the entity's write wins a conflict, and reaches the object", () => {
+      const { world, spawn, update, write, Translation } = setUp({ changeDetection })
+      const [node, eid] = [engine.create(), spawn()]
+      engine.link(world, eid, node, { direction: 'both' })
+      engine.place(node, [1, 2, 0])
+      write(Translation.x, eid, 9)
+      engine.push(update(engine.pull(world)))
+      engine.unlink(world, eid)
+      engine.frame([node])
+      expect([positionOf(node), Translation.y[eid]]).toEqual([[9, 2, 0], 2])
+    })
+
+    test('a pushed object converts to where it was pushed', () => {
+      const { world, spawn, update, position } = setUp({ changeDetection })
+      const root = engine.create()
+      const node = engine.create(root)
+      engine.link(world, spawn({ position: [1, 0, 0], parent: spawn({ position: [5, 0, 0] }) }), node)
+      engine.push(update())
+      const entities = engine.convert(world, root)
+      setWorldPosition(world, entities.get(root), [0, 1, 0])
+      update()
+      expectClose(position(entities.get(node)), [6, 1, 0])
+    })
+
+    test('an object gives its entity, and can go with it', () => {
+      const { world, spawn } = setUp({ changeDetection })
+      const root = engine.create()
+      const nodes = [engine.create(root), engine.create(root), engine.create(root)]
+      engine.link(world, spawn(), nodes[0], { removeWithEntity: true })
+      engine.link(world, spawn(), nodes[1], { removeWithEntity: true, direction: 'pull' })
+      engine.link(world, spawn(), nodes[2])
+      expect([root, ...nodes].map((node) => engine.entityOf(world, node))).toEqual([null, 1, 2, 3])
+      for (const eid of [1, 2, 3]) removeEntity(world, eid)
+      engine.push(world)
+      expect(nodes.map((node) => [engine.entityOf(world, node), node.parent === root])).toEqual([
+        [null, false],
+        [null, false],
+        [null, true],
+      ])
+    })
+
     test('bad links are refused, and releasing the world gives objects back', () => {
       const { world, spawn, update } = setUp({ changeDetection })
       const node = engine.create()
       engine.link(world, spawn({ position: [1, 0, 0] }), node)
       expect(() => engine.link(world, spawn(), node)).toThrow(/entity 1 already drives that object/)
       expect(() => engine.link(world, 2, undefined)).toThrow(/Entity 2: link it to a/)
-      expect(() => engine.link(world, 2, node, { direction: 'both' })).toThrow(/direction must be/)
+      expect(() => engine.link(world, 2, node, { direction: 'sideways' })).toThrow(/direction must be/)
       update()
       engine.push(world)
       releaseTransforms(world)

@@ -154,3 +154,17 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     expect(position(child)).toEqual([3, 0, 0])
   })
 })
+
+test('a descendant that moved while a cycle held it catches up once the cycle is broken', () => {
+  const { spawn, update, position, Parent, Translation } = setUp()
+  const top = spawn()
+  const member = spawn({ parent: top })
+  const leaf = spawn({ parent: member })
+  update()
+  Parent.value[member] = member
+  Translation.x[leaf] = 3
+  update()
+  Parent.value[member] = top
+  update()
+  expect(position(leaf)[0]).toBe(3)
+})

@@ -117,3 +117,12 @@ test.each(BACKENDS)('manual detection visits only what is marked, before or afte
   update()
   expectClose([...position(a), ...position(child)], [1, 0, 0, 2, 5, 0])
 })
+
+test('a matrix that is written just after a raw 0 in Parent counts as changed', () => {
+  const { world, spawn, update, Parent, LocalToWorld } = setUp()
+  const child = spawn({ parent: spawn() })
+  update()
+  Parent.value[child] = 0
+  LocalToWorld.elements[child * 16 + 12] = 5
+  expect(getChangedEntities(update(world))).toEqual([child])
+})

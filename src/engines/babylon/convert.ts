@@ -8,6 +8,7 @@ import { readAxis } from '../../maths/axes.js'
 import { invertOrZero } from '../../maths/inverse.js'
 import { newMatrix, newVector } from '../../maths/scratch.js'
 import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a Babylon `Matrix` that this package uses. */
 export interface BabylonMatrix {
@@ -55,7 +56,7 @@ export function freshWorldMatrix(node: BabylonNode): ArrayLike<number> {
   return node.getWorldMatrix().m
 }
 
-function dependsOnMoreThanParent(node: BabylonTransformNode): boolean {
+export function dependsOnMoreThanParent(node: BabylonTransformNode): boolean {
   return node.billboardMode !== 0 || (node.infiniteDistance && !node.parent) || node.parent?.getClassName() === 'Bone'
 }
 
@@ -104,7 +105,7 @@ function describe(node: BabylonNode): NodeSpec {
 }
 
 const BABYLON: Source<BabylonNode> = {
-  describe,
+  describe: (node) => describeAsPushed(node, describe),
   children: (node) => node.getChildren(),
   parent: (node) => node.parent,
   name: (node) => node.name,

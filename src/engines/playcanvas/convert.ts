@@ -3,6 +3,7 @@ import { Blueprint } from '../../conversion/blueprint.js'
 import { convert, type ConversionOptions } from '../../conversion/convert.js'
 import { readNumbers, requireObject, type NodeSpec, type Source } from '../../conversion/source.js'
 import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a PlayCanvas `GraphNode` or `Entity` that this package uses. */
 export interface PlayCanvasNode {
@@ -20,6 +21,11 @@ export interface PlayCanvasNode {
 /** The type of every node in a graph with this root: `GraphNode`, for a real one. */
 export type PlayCanvasNodeOf<Root extends PlayCanvasNode> = Root | Root['children'][number]
 
+/** Whether the node is a UI element, whose anchors and screen take part in its world matrix. */
+export function isOnScreen(node: PlayCanvasNode): boolean {
+  return Boolean((node as { element?: { screen: unknown } }).element?.screen)
+}
+
 function describe(node: PlayCanvasNode): NodeSpec {
   requireObject(node)
   const position = readXyz(node.getLocalPosition(), 'its position')
@@ -30,6 +36,10 @@ function describe(node: PlayCanvasNode): NodeSpec {
   )
   // Asked of every node, parents first, so that the engine never has to recurse up a long chain.
   const world = node.getWorldTransform().data
+  if (isOnScreen(node)) {
+    const caveat = 'is laid out by a screen, and will not follow its anchors'
+    return { live, world: readNumbers(world, 'its world matrix', 16), caveat }
+  }
   if (!node.scaleCompensation || !node.parent) return { live }
   // ParentScaleInverse is the same only under uniformly scaled grandparents, which the walker checks against the engine's result.
   return {
@@ -40,7 +50,7 @@ function describe(node: PlayCanvasNode): NodeSpec {
 }
 
 const PLAYCANVAS: Source<PlayCanvasNode> = {
-  describe,
+  describe: (node) => describeAsPushed(node, describe),
   children: (node) => node.children,
   parent: (node) => node.parent,
   name: (node) => node.name,

@@ -4,6 +4,7 @@ import { Blueprint } from '../../conversion/blueprint.js'
 import { convert, type ConversionOptions } from '../../conversion/convert.js'
 import { readNumbers, requireObject, type NodeSpec, type Source } from '../../conversion/source.js'
 import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a three.js `Object3D` that this package uses. */
 export interface ThreeObject {
@@ -43,7 +44,7 @@ function describe(object: ThreeObject): NodeSpec {
 }
 
 const THREE: Source<ThreeObject> = {
-  describe,
+  describe: (object) => describeAsPushed(object, describe),
   children: (object) => object.children,
   parent: (object) => object.parent,
   name: (object) => object.name,

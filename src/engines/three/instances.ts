@@ -1,145 +1,128 @@
 import type { EntityId, World } from 'bitecs'
+import { mat4 } from 'gl-matrix'
+import { MATRIX } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
+import type { TransformWarning } from '../../components/types.js'
 import { requireTransform } from '../../ecs/checks.js'
+import type { Entities } from '../../ecs/entities.js'
+import { LiveQuery } from '../../ecs/live-query.js'
 import { TransformError } from '../../errors/errors.js'
-import { hasBit, type Bitset } from '../../memory/bitset.js'
+import { findNextBit } from '../../memory/bitset.js'
 import { matricesOf } from '../../memory/storage.js'
-import { copyMatrix } from '../../memory/values.js'
-import { defineFeature } from '../../world/features.js'
-import { stateOf } from '../../world/state.js'
+import type { MoveLog } from '../../update/change-list.js'
+import { defineFeature, type Feature } from '../../world/features.js'
+import { stateOf, type Parts } from '../../world/state.js'
+import type { ThreeObject } from './convert.js'
+import type { ThreeInstancedMesh } from './instance-buffer.js'
+import { InstanceLink, type Place } from './instance-link.js'
 
-/** The parts of a three.js `InstancedMesh` that this package uses. */
-export interface ThreeInstancedMesh {
-  count: number
-  frustumCulled: boolean
-  readonly instanceMatrix: {
-    array: ArrayLike<number>
-    needsUpdate: boolean
-    readonly updateRanges: { start: number; count: number }[]
-  }
-}
+/** One world's instanced meshes. */
+class Instancing implements Feature {
+  readonly places: (Place | undefined)[]
+  readonly links = new Map<object, InstanceLink>()
+  private readonly moved: MoveLog
 
-class InstanceLink {
-  /** By instance; 0 once the entity is gone. */
-  private readonly eids: Int32Array
-  private readonly instanceOf = new Map<EntityId, number>()
-  private readonly ownArray: Float32Array
-  private readonly ownSettings: Pick<ThreeInstancedMesh, 'count' | 'frustumCulled'>
-  private readonly range = { start: 0, count: 0 }
-  private isFresh = true
-
-  constructor(
-    readonly mesh: ThreeInstancedMesh,
-    entities: readonly EntityId[],
-    private readonly matrices: Float32Array,
-  ) {
-    this.eids = Int32Array.from(entities)
-    entities.forEach((eid, instance) => this.instanceOf.set(eid, instance))
-    this.ownArray = mesh.instanceMatrix.array as Float32Array
-    this.ownSettings = { count: mesh.count, frustumCulled: mesh.frustumCulled }
-    // three.js works the bounds out once, and would cull instances that have since left them.
-    Object.assign(mesh, { count: entities.length, frustumCulled: false })
-    // The view has the length of the mesh's own array, because three.js cannot resize a GPU buffer.
-    const view = matrices.subarray(entities[0] * 16).subarray(0, this.ownArray.length)
-    const isOneRun = entities.length > 0 && entities.every((eid, instance) => eid === entities[0] + instance)
-    if (isOneRun && view.length === this.ownArray.length) mesh.instanceMatrix.array = view
+  constructor(private readonly parts: Parts<'entities' | 'storage' | 'changes'>) {
+    this.places = new Array<undefined>(parts.entities.capacity + 1).fill(undefined)
+    this.moved = parts.changes.openLog()
   }
 
-  push(moved: Bitset): void {
-    const { eids, isFresh, ownArray } = this
-    const copies = this.mesh.instanceMatrix.array === ownArray
-    let first = -1
-    let last = -1
-    for (let instance = 0; instance < eids.length; instance++) {
-      const eid = eids[instance]
-      if (!eid || !(isFresh || hasBit(moved, eid))) continue
-      if (copies) copyMatrix(this.matrices, eid * 16, ownArray, instance * 16)
-      if (first < 0) first = instance
-      last = instance
+  linkOf(mesh: object): InstanceLink | undefined {
+    return this.links.get(mesh)
+  }
+
+  push(): void {
+    if (this.links.size === 0) return
+    this.links.forEach(followQuery)
+    if (!this.moved.isEmpty) this.writeMoved()
+    this.links.forEach(upload)
+  }
+
+  transformLost(eid: EntityId): void {
+    for (let place; (place = this.places[eid]);) {
+      place.link.remove(eid)
+      place.link.buffer.upload()
     }
-    this.isFresh = false
-    if (first >= 0) this.upload(first, last)
   }
 
-  /** Collapses the entity's instance, which would otherwise show the id's next owner. */
-  drop(eid: EntityId): void {
-    const instance = this.instanceOf.get(eid)
-    if (instance === undefined) return
-    this.instanceOf.delete(eid)
-    this.stopSharing()
-    this.eids[instance] = 0
-    this.ownArray.fill(0, instance * 16, instance * 16 + 15)
-    this.upload(instance, instance)
+  validate(findings: TransformWarning[]): void {
+    for (const { mesh, eids } of this.links.values()) {
+      const elements = (mesh as Partial<ThreeObject>).matrixWorld?.elements
+      if (!elements || mat4.equals(elements as mat4, MATRIX.identity as mat4)) continue
+      const problem = `The InstancedMesh of entity ${eids[0]} is not at the origin, so its instances are out of place`
+      findings.push({
+        code: 'instances-moved',
+        message: `${problem}. Move the entities.`,
+        entities: eids.filter(Boolean),
+      })
+    }
   }
 
-  restore(): void {
-    this.stopSharing()
-    Object.assign(this.mesh, this.ownSettings)
-    this.upload(0, this.ownArray.length / 16 - 1)
+  released(): void {
+    for (const link of this.links.values()) link.giveBack()
   }
 
-  private stopSharing(): void {
-    const attribute = this.mesh.instanceMatrix
-    if (attribute.array !== this.ownArray)
-      this.ownArray.set((attribute.array as Float32Array).subarray(0, this.eids.length * 16))
-    attribute.array = this.ownArray
-  }
-
-  private upload(first: number, last: number): void {
-    const { range } = this
-    const attribute = this.mesh.instanceMatrix
-    // The renderer empties the list when it uploads. Until then, the one range grows.
-    const isPending = attribute.updateRanges.includes(range)
-    const end = Math.max((last + 1) * 16, isPending ? range.start + range.count : 0)
-    range.start = Math.min(first * 16, isPending ? range.start : end)
-    range.count = end - range.start
-    if (!isPending) attribute.updateRanges.push(range)
-    attribute.needsUpdate = true
+  private writeMoved(): void {
+    const { storage } = this.parts
+    const matrices = matricesOf(storage, Id.LocalToWorld)
+    for (let eid = 0; (eid = findNextBit(this.moved.bits, eid, storage.extent.words));) {
+      for (let place = this.places[eid]; place; place = place.next)
+        place.link.buffer.write(place.instance, matrices, eid * 16)
+    }
+    this.moved.clear()
   }
 }
 
-const instancingOf = defineFeature('three.js instances', ({ changes }) => {
-  const links: InstanceLink[] = []
-  return {
-    links,
-    moved: changes.openLog(),
-    transformLost: (eid: EntityId) => links.forEach((link) => link.drop(eid)),
-    released: () => links.forEach((link) => link.restore()),
+const followQuery = (link: InstanceLink): void => link.followQuery()
+const upload = (link: InstanceLink): void => link.buffer.upload()
+
+export const instancingOf = defineFeature('three.js instances', (state) => new Instancing(state))
+
+function readList(entities: Entities, list: Iterable<EntityId>): EntityId[] {
+  const eids = new Set<EntityId>()
+  for (const eid of list) {
+    requireTransform(entities, eid)
+    if (eids.has(eid)) throw new TransformError('bad-link', `Entity ${eid} is listed twice. List each entity once.`)
+    eids.add(eid)
   }
-})
+  return [...eids]
+}
 
 /**
- * Makes `pushToThreeSystem` draw one instance per entity, in place of any earlier set. If the ids are consecutive and
- * rising, the mesh reads `LocalToWorld` with no copy. Keep the mesh itself at the origin. A removed entity is hidden.
+ * Makes `pushToThreeSystem` draw one instance per entity, in place of any earlier set. Keep the mesh itself at the
+ * origin. With a list, a removed entity is hidden. With a `query` of bitECS terms, the instances are whichever entities
+ * match it and have `LocalToWorld`; `getLinkedEntity` tells which is which.
  */
-export function linkInstancedMesh(world: World, mesh: ThreeInstancedMesh, entities: Iterable<EntityId>): void {
+export function linkInstancedMesh(
+  world: World,
+  mesh: ThreeInstancedMesh,
+  entities: Iterable<EntityId> | { query: readonly object[] },
+): void {
   const state = stateOf(world)
-  const eids = [...entities]
-  const seen = new Set<EntityId>()
-  for (const eid of eids) {
-    requireTransform(state.entities, eid)
-    if (seen.has(eid)) throw new TransformError('bad-link', `Entity ${eid} is listed twice. List each entity once.`)
-    seen.add(eid)
+  const isList = Symbol.iterator in Object(entities)
+  const terms = isList ? [] : (entities as { query: readonly object[] } | undefined)?.query
+  if (!Array.isArray(terms) || terms.some((term) => Object(term) !== term)) {
+    throw new TransformError('bad-link', 'Pass linkInstancedMesh a list of entities, or { query: [components] }.')
   }
+  const eids = isList ? readList(state.entities, entities as Iterable<EntityId>) : []
   const room = ((mesh as Partial<ThreeInstancedMesh> | undefined)?.instanceMatrix?.array.length ?? -16) / 16
   if (eids.length > room) {
     const problem = room < 0 ? 'That is no InstancedMesh' : `The InstancedMesh has room for ${room} instances`
     throw new TransformError('bad-link', `${problem}. Make one with a count of at least ${eids.length}.`)
   }
   unlinkInstancedMesh(world, mesh)
-  const { links } = instancingOf(world)
-  links.push(new InstanceLink(mesh, eids, matricesOf(state.storage, Id.LocalToWorld)))
+  const { links, places } = instancingOf(world)
+  const query = isList
+    ? undefined
+    : new LiveQuery(state.entities, [...(terms as object[]), state.components.LocalToWorld])
+  const link = new InstanceLink(state, places, mesh, query)
+  for (const eid of eids) link.add(eid)
+  links.set(mesh, link)
 }
 
-/** Gives the mesh back its own array, holding the last matrices, and its own count and culling. */
+/** Gives the mesh back its own count. It keeps the last matrices. */
 export function unlinkInstancedMesh(world: World, mesh: ThreeInstancedMesh): void {
   const { links } = instancingOf(world)
-  const index = links.findIndex((link) => link.mesh === mesh)
-  if (index >= 0) links.splice(index, 1)[0].restore()
-}
-
-export function pushInstances(world: World): void {
-  const { links, moved } = instancingOf(world)
-  for (let index = 0; index < links.length; index++) links[index].push(moved.bits)
-  moved.clear()
+  links.get(mesh)?.giveBack()
+  links.delete(mesh)
 }

@@ -1,37 +1,11 @@
 import type { EntityId, World } from 'bitecs'
+import type { Driver, LinkOptions } from '../links/driver.js'
+import { defineLinks } from '../links/links.js'
 import type { ThreeObject } from './convert.js'
-import { copyInto, defineLinks, type LinkOptions, type Takeover } from '../links.js'
-import { pushInstances } from './instances.js'
+import { THREE_DRIVER } from './driver.js'
+import { instancingOf } from './instances.js'
 
-function takeOver(object: ThreeObject): Takeover {
-  const { matrixAutoUpdate, matrixWorldAutoUpdate } = object
-  const isCamera = 'matrixWorldInverse' in object
-  const ownMatrix = Array.from(object.matrixWorld.elements)
-  object.matrixAutoUpdate = object.matrixWorldAutoUpdate = false
-  return {
-    push(matrices, at): void {
-      copyInto(object.matrixWorld.elements, matrices, at)
-      // The renderer would not renew the view matrix of a camera that it no longer updates.
-      if (isCamera) object.updateWorldMatrix(false, false)
-      // Makes three.js update the children that it still drives.
-      object.matrixWorldNeedsUpdate = true
-    },
-    restore(): void {
-      copyInto(object.matrixWorld.elements, ownMatrix)
-      Object.assign(object, { matrixAutoUpdate, matrixWorldAutoUpdate, matrixWorldNeedsUpdate: true })
-    },
-  }
-}
-
-const linksOf = defineLinks<ThreeObject>({
-  engine: 'three.js',
-  check: (object) => ('matrixWorld' in object ? undefined : 'a three.js Object3D'),
-  takeOver,
-  worldMatrix(object): ArrayLike<number> {
-    object.updateWorldMatrix(true, false, true)
-    return object.matrixWorld.elements
-  },
-})
+const linksOf = defineLinks(THREE_DRIVER as Driver<ThreeObject>)
 
 /** Ties an entity to a three.js object, in place of any earlier link. Removing the entity unlinks it. */
 export function linkThree(world: World, eid: EntityId, object: ThreeObject, options?: LinkOptions): void {
@@ -43,14 +17,23 @@ export function unlinkThree(world: World, eid: EntityId): void {
   linksOf(world).unlink(eid)
 }
 
+/** The entity that is linked to an object, or to one instance of an `InstancedMesh`, as a raycast gives them. */
+export function getLinkedEntity(world: World, object: ThreeObject, instanceId?: number): EntityId | null {
+  const instances = instanceId === undefined ? undefined : instancingOf(world).linkOf(object)
+  return instances ? instances.eids[instanceId!] || null : linksOf(world).entityOf(object)
+}
+
 /** Copies the world matrices that changed to the linked objects and instanced meshes. Run it after `transformSystem`. */
 export function pushToThreeSystem<W extends World>(world: W): W {
   linksOf(world).push()
-  pushInstances(world)
+  instancingOf(world).push()
   return world
 }
 
-/** Copies the world matrices of the objects that three.js still drives. Run it before `transformSystem`. */
+/**
+ * Copies the world matrices of the objects that three.js still drives, and the local values that were written to
+ * objects linked with `'both'`. Run it before `transformSystem`.
+ */
 export function pullFromThreeSystem<W extends World>(world: W): W {
   linksOf(world).pull()
   return world

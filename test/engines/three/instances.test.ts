@@ -1,7 +1,7 @@
-import { removeEntity } from 'bitecs'
-import { linkInstancedMesh, pushToThreeSystem, unlinkInstancedMesh } from 'bitecs-transforms/three'
-import { InstancedMesh, Matrix4 } from 'three'
-import { setUp } from '../../support/world.js'
+import { addComponent, getAllEntities, Not, Or, query, removeComponent, removeEntity } from 'bitecs'
+import { getLinkedEntity, linkInstancedMesh, pushToThreeSystem, unlinkInstancedMesh } from 'bitecs-transforms/three'
+import { BoxGeometry, Color, InstancedMesh, Matrix4, MeshBasicMaterial, Raycaster, Vector3 } from 'three'
+import { createRandom, setUp } from '../../support/world.js'
 
 function linked(pick) {
   const scene = setUp()
@@ -17,14 +17,74 @@ function linked(pick) {
   return { ...scene, mesh, ownArray, frame }
 }
 
-test('consecutive ids are drawn with no copy', () => {
-  const { mesh, frame, LocalToWorld } = linked((eids) => eids.slice(1))
+test('the mesh keeps its own array, which renderers hold on to', () => {
+  const { mesh, frame, ownArray } = linked((eids) => eids.slice(1))
   expect(frame()).toEqual([20, 30, 40])
-  expect(mesh.instanceMatrix.array.buffer).toBe(LocalToWorld.elements.buffer)
-  expect(mesh.instanceMatrix.array).toHaveLength(6 * 16)
+  expect(mesh.instanceMatrix.array).toBe(ownArray)
 })
 
-test('other ids have only their changed matrices copied and uploaded', () => {
+test('rays and the frustum find an instance where it has moved to, also once unlinked', () => {
+  const { world, spawn, update, Translation } = setUp()
+  const mesh = new InstancedMesh(new BoxGeometry(), new MeshBasicMaterial(), 2)
+  const eids = [spawn({ position: [0, 5, 0] }), spawn()]
+  linkInstancedMesh(world, mesh, eids)
+  const pick = (x) => new Raycaster(new Vector3(x, 0.1, 9), new Vector3(0, 0, -1)).intersectObject(mesh)
+  for (const x of [0, 50]) {
+    Translation.x[eids[1]] = x
+    pushToThreeSystem(update())
+    expect(pick(x).map(({ object, instanceId }) => getLinkedEntity(world, object, instanceId))).toEqual([eids[1]])
+  }
+  expect(mesh.clone().frustumCulled).toBe(true)
+  unlinkInstancedMesh(world, mesh)
+  expect(pick(50)).toHaveLength(1)
+})
+
+test('a query keeps the instances, and their colours, up to date through any churn', () => {
+  const { world, spawn, update, warnings, Translation } = setUp()
+  const [Bullet, Hidden] = [{}, {}]
+  const meshes = [new InstancedMesh(undefined, undefined, 60), new InstancedMesh(undefined, undefined, 60)]
+  const terms = [[Bullet, Not(Hidden)], [Or(Bullet, Hidden)]]
+  meshes.forEach((mesh, index) => linkInstancedMesh(world, mesh, { query: terms[index] }))
+  const random = createRandom(5)
+  const painted = new Set()
+  for (let frame = 0; frame < 200; frame++) {
+    for (let edit = 0; edit < 4; edit++) {
+      if (getAllEntities(world).length < 40) addComponent(world, spawn({ position: [frame * 4 + edit, 0, 0] }), Bullet)
+      const eid = random.pick(getAllEntities(world))
+      Translation.y[eid] = frame
+      random.pick([addComponent, removeComponent, removeEntity])(world, eid, random.pick([Bullet, Hidden]))
+    }
+    pushToThreeSystem(update())
+    meshes.forEach((mesh, index) => {
+      const drawn = Array.from({ length: mesh.count }, (_, instance) => getLinkedEntity(world, mesh, instance))
+      expect([...drawn].sort()).toEqual([...query(world, terms[index])].sort())
+      drawn.forEach((eid, instance) => {
+        const x = Translation.x[eid]
+        expect(mesh.getMatrixAt(instance, new Matrix4()).elements.slice(12, 14)).toEqual([x, Translation.y[eid]])
+        if (index === 0) return
+        if (!painted.has(x)) mesh.setColorAt(instance, new Color(x, 0, 0))
+        expect(mesh.instanceColor.getX(instance)).toBe(x)
+      })
+      if (index === 0) return
+      painted.clear()
+      for (const eid of drawn) painted.add(Translation.x[eid])
+    })
+  }
+  expect(warnings).toEqual([])
+})
+
+test('entities that do not fit get one warning, and the next free instance', () => {
+  const { world, spawn, update, warnings, Translation } = setUp()
+  const mesh = new InstancedMesh(undefined, undefined, 1)
+  const [first, second] = [spawn(), spawn()]
+  linkInstancedMesh(world, mesh, { query: [Translation] })
+  pushToThreeSystem(pushToThreeSystem(update()))
+  removeEntity(world, first)
+  pushToThreeSystem(update())
+  expect([getLinkedEntity(world, mesh, 0), warnings]).toMatchObject([second, [{ code: 'instances-full' }]])
+})
+
+test('only changed matrices are copied and uploaded', () => {
   const { mesh, frame, Translation, ownArray } = linked((eids) => eids.reverse())
   expect(frame()).toEqual([40, 30, 20, 10])
   mesh.instanceMatrix.clearUpdateRanges()

@@ -1,0 +1,36 @@
+import { getAllEntities, hasComponent, Prefab, type EntityId } from 'bitecs'
+import type { Entities } from './entities.js'
+import { OPERANDS, OPERATOR } from './internals.js'
+
+type Term = { [OPERATOR]?: string; [OPERANDS]?: object[] }
+
+/** A bitECS query that is followed by its changes, with no observer for `removeQuery` to drop. */
+export class LiveQuery {
+  /** The entities that may have joined or left since the owner last emptied this. */
+  readonly candidates = new Set<EntityId>()
+  private readonly all: object[] = []
+  private readonly any: object[] = []
+  private readonly none: object[] = [Prefab]
+  private readonly stoppers: (() => void)[]
+
+  constructor(
+    private readonly entities: Entities,
+    terms: readonly object[],
+  ) {
+    const lists: Record<string, object[]> = { And: this.all, Or: this.any, Not: this.none }
+    for (const term of terms as Term[]) lists[term[OPERATOR] ?? 'And'].push(...(term[OPERANDS] ?? [term]))
+    this.stoppers = [...this.all, ...this.any, ...this.none].map((component) =>
+      entities.hooks.watch(component, (eid) => this.candidates.add(eid)),
+    )
+    for (const eid of getAllEntities(entities.world)) if (this.matches(eid)) this.candidates.add(eid)
+  }
+
+  matches(eid: EntityId): boolean {
+    const isPresent = (component: object): boolean => hasComponent(this.entities.world, eid, component)
+    return this.all.every(isPresent) && !this.none.some(isPresent) && (!this.any.length || this.any.some(isPresent))
+  }
+
+  stop(): void {
+    for (const stop of this.stoppers) stop()
+  }
+}

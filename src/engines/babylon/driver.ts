@@ -1,0 +1,157 @@
+import { quat, vec3 } from 'gl-matrix'
+import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
+import { newQuaternion, newVector } from '../../maths/scratch.js'
+import { gatherLocals, scatterLocals, type Xyz, type Xyzw } from '../fields.js'
+import { Local, type Driver, type Elements } from '../links/driver.js'
+import { defineOverrides, type Linked } from '../links/overrides.js'
+import {
+  dependsOnMoreThanParent,
+  freshWorldMatrix,
+  isTransformNode,
+  type BabylonMatrix,
+  type BabylonTransformNode,
+} from './convert.js'
+
+interface Vector extends Xyz {
+  copyFromFloats(x: number, y: number, z: number): unknown
+}
+
+/** Babylon has no public way to set a world matrix that keeps shear and does the rest of its update. */
+interface Internals extends BabylonTransformNode {
+  readonly parent: Internals | null
+  readonly ignoreNonUniformScaling: boolean
+  readonly onAfterWorldMatrixUpdateObservable: {
+    readonly observers: unknown[]
+    notifyObservers(node: unknown): unknown
+  }
+  readonly _position: Vector
+  readonly _rotation: Vector
+  readonly _rotationQuaternion: Xyzw | null
+  readonly _scaling: Vector
+  readonly _absolutePosition: Vector
+  readonly _usePivotMatrix: boolean
+  readonly _nonUniformScaling: boolean
+  _worldMatrix: BabylonMatrix
+  _childUpdateId: number
+  _currentRenderId: number
+  _isDirty: boolean
+  _isAbsoluteSynced: boolean
+  _worldMatrixDeterminantIsDirty: boolean
+  _afterComputeWorldMatrix(): void
+  _updateNonUniformScalingState(value: boolean): unknown
+  dispose(): void
+}
+
+/** Of an axis's squared length. Float32 rounding stays under this. */
+const UNIFORM_TOLERANCE = 1e-4
+
+const angles = newVector()
+const quaternion = newQuaternion()
+const rotation = { x: 0, y: 0, z: 0, w: 1 }
+
+function renewAbsolutePosition(node: Internals): Vector {
+  const { m } = node._worldMatrix
+  node._absolutePosition.copyFromFloats(m[12], m[13], m[14])
+  return node._absolutePosition
+}
+
+// Bones that are linked to a node, cloning and serializing all read these.
+const override = defineOverrides<Internals>(['position', 'rotation', 'rotationQuaternion', 'scaling'], (base) => ({
+  computeWorldMatrix(this: Linked<Internals>): BabylonMatrix {
+    const link = this._transformLink
+    if (link.isTwoWay) this.parent?.computeWorldMatrix()
+    if (link.isTwoWay && link.isAheadOfEntity()) return base.computeWorldMatrix.call(this, true)
+    this._isDirty = false
+    return this._worldMatrix
+  },
+  isSynchronized: () => true,
+  // On demand, which spares each push four cache misses.
+  getAbsolutePosition(this: Internals): Vector {
+    this.computeWorldMatrix()
+    return renewAbsolutePosition(this)
+  },
+}))
+
+/** Whether the matrix changes angles, so that normals need its inverse transpose. */
+function isNonUniform(m: ArrayLike<number>): boolean {
+  const xx = m[0] * m[0] + m[1] * m[1] + m[2] * m[2]
+  const yy = m[4] * m[4] + m[5] * m[5] + m[6] * m[6]
+  const zz = m[8] * m[8] + m[9] * m[9] + m[10] * m[10]
+  const xy = m[0] * m[4] + m[1] * m[5] + m[2] * m[6]
+  const xz = m[0] * m[8] + m[1] * m[9] + m[2] * m[10]
+  const yz = m[4] * m[8] + m[5] * m[9] + m[6] * m[10]
+  return Math.abs(xx - yy) + Math.abs(xx - zz) + Math.abs(xy) + Math.abs(xz) + Math.abs(yz) > xx * UNIFORM_TOLERANCE
+}
+
+/** What Babylon's `computeWorldMatrix` does once it has the matrix, short of telling listeners. */
+function noteNewMatrix(node: Internals): void {
+  const { m } = node._worldMatrix
+  node._worldMatrix.markAsUpdated()
+  node._childUpdateId++
+  node._isAbsoluteSynced = false
+  node._worldMatrixDeterminantIsDirty = true
+  const nonUniform = !node.ignoreNonUniformScaling && isNonUniform(m)
+  if (nonUniform !== node._nonUniformScaling) node._updateNonUniformScalingState(nonUniform)
+  node._afterComputeWorldMatrix()
+}
+
+function readRotation({ _rotationQuaternion, _rotation }: Internals): Xyzw {
+  if (_rotationQuaternion) return _rotationQuaternion
+  eulerToQuaternion(quaternion, vec3.set(angles, _rotation.x, _rotation.y, _rotation.z), 'ZXY')
+  rotation.x = quaternion[0]
+  rotation.y = quaternion[1]
+  rotation.z = quaternion[2]
+  rotation.w = quaternion[3]
+  return rotation
+}
+
+export const BABYLON_DRIVER: Driver<Internals> = {
+  engine: 'Babylon',
+  check(node, direction): string | undefined {
+    if (direction === 'pull') return 'getWorldMatrix' in node ? undefined : 'a Babylon Node'
+    return isTransformNode(node) ? undefined : 'a TransformNode or a mesh (put a camera or light under one)'
+  },
+  limitOf: (node) => (dependsOnMoreThanParent(node) ? 'follows a camera or a bone' : undefined),
+
+  parentOf: (node) => node.parent,
+  dependsOnOthers: (node) => isTransformNode(node) && dependsOnMoreThanParent(node),
+  worldMatrix: freshWorldMatrix,
+  hasPivot: (node) => node._usePivotMatrix,
+  readLocal(node, out): void {
+    gatherLocals(out, node._position, readRotation(node), node._scaling)
+    for (let at = Local.Scale; at < Local.Length; at++) out[at] *= node.scalingDeterminant
+  },
+  writeLocal(node, values): void {
+    const { x, y, z, w } = readRotation(node)
+    scatterLocals(values, node._position, node._rotationQuaternion ?? rotation, node._scaling)
+    const factor = node.scalingDeterminant || 1
+    node._scaling.copyFromFloats(values[7] / factor, values[8] / factor, values[9] / factor)
+    if (node._rotationQuaternion || (x === values[3] && y === values[4] && z === values[5] && w === values[6])) return
+    quaternionToEuler(angles, quat.set(quaternion, values[3], values[4], values[5], values[6]), 'ZXY')
+    node._rotation.copyFromFloats(angles[0], angles[1], angles[2])
+  },
+
+  takeOver(link): Elements {
+    const node = link.thing
+    // A frozen node's matrix is the user's own object.
+    if (node.isWorldMatrixFrozen) {
+      link.saved = node._worldMatrix
+      node._worldMatrix = node._worldMatrix.clone()
+    }
+    override(link)
+    return node._worldMatrix.m as Float32Array
+  },
+  afterPush({ thing }): void {
+    noteNewMatrix(thing)
+    const listeners = thing.onAfterWorldMatrixUpdateObservable
+    if (listeners.observers.length > 0) listeners.notifyObservers(thing)
+  },
+  giveBack({ thing, saved }): void {
+    if (saved) thing._worldMatrix = saved as BabylonMatrix
+    noteNewMatrix(thing)
+    renewAbsolutePosition(thing)
+    thing._isDirty = !saved
+    thing._currentRenderId = -1
+  },
+  remove: (node) => node.dispose(),
+}

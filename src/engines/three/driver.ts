@@ -1,0 +1,148 @@
+import { newMatrix } from '../../maths/scratch.js'
+import { gatherLocals, scatterLocals } from '../fields.js'
+import type { Driver, Elements } from '../links/driver.js'
+import { decomposeLocals } from '../links/local-values.js'
+import { defineOverrides, pushLinkOf, type Linked } from '../links/overrides.js'
+import type { PushLink } from '../links/push-link.js'
+import type { ThreeObject } from './convert.js'
+
+/** What every real `Object3D` has, beyond what conversion reads. */
+interface Object3D extends ThreeObject {
+  readonly type?: string
+  readonly parent: Object3D | null
+  readonly children: readonly Object3D[]
+  updateMatrix(): void
+  updateMatrixWorld(force?: boolean): void
+  dispatchEvent(event: { type: string }): void
+  removeFromParent(): void
+}
+
+const matrix = newMatrix()
+
+/** The prototype of `Object3D` itself. */
+function rootPrototypeOf(object: object): Object3D {
+  let root = object
+  for (let above = object; above; above = Object.getPrototypeOf(above) as object) {
+    if (Object.hasOwn(above, 'updateMatrixWorld')) root = above
+  }
+  return root as Object3D
+}
+
+/** Has the renderer's walk go down to this object again. */
+function reopenPathTo(object: Object3D | null): void {
+  for (let link = pushLinkOf(object); link && !link.hasWorkBelow; link = pushLinkOf(link.thing.parent)) {
+    link.hasWorkBelow = true
+  }
+}
+
+/** Runs one of three.js's own updates, with all that a subclass adds to it, but leaves the world matrix alone. */
+function updateAround(
+  object: Linked<Object3D>,
+  update: (...flags: boolean[]) => void,
+  first: boolean,
+  second: boolean,
+): void {
+  if (object._transformLink.isAheadOfEntity()) return update.call(object, first, second, true)
+  const { matrixAutoUpdate, matrixWorldAutoUpdate } = object
+  object.matrixAutoUpdate = object.matrixWorldAutoUpdate = false
+  try {
+    // The last flag makes the children follow.
+    update.call(object, first, second, true)
+  } finally {
+    object.matrixAutoUpdate = matrixAutoUpdate
+    object.matrixWorldAutoUpdate = matrixWorldAutoUpdate
+  }
+}
+
+/** The renderer's walk stops at a subtree that holds only pushed objects with nothing else to update. */
+function updateChildren(link: PushLink<Object3D>): void {
+  link.hasWorkBelow = false
+  const { children } = link.thing
+  for (let index = 0; index < children.length; index++) {
+    children[index].updateMatrixWorld(true)
+    if (pushLinkOf(children[index])?.hasWorkBelow !== false) link.hasWorkBelow = true
+  }
+}
+
+const override = defineOverrides<Object3D>(['clone', 'toJSON'], (base) => {
+  const isPlain = base.updateMatrixWorld === rootPrototypeOf(base).updateMatrixWorld
+  return {
+    updateMatrixWorld(this: Linked<Object3D>): void {
+      const link = this._transformLink
+      if (!isPlain || link.isTwoWay) updateAround(this, base.updateMatrixWorld, true, false)
+      else if (link.hasWorkBelow) updateChildren(link)
+    },
+    updateWorldMatrix(this: Linked<Object3D>, parents: boolean, children: boolean): void {
+      if (parents) this.parent?.updateWorldMatrix(true, false)
+      updateAround(this, base.updateWorldMatrix, false, children)
+    },
+    dispatchEvent(this: Object3D, event: { type: string }): void {
+      if (event.type === 'childadded') reopenPathTo(this)
+      base.dispatchEvent.call(this, event)
+    },
+  }
+})
+
+/** Before r166, an object's update overwrote its world matrix whatever its flags said. */
+function heedsOwnFlag(object: Object3D): boolean {
+  let isOverwritten = false
+  const matrixWorld = { copy: () => (isOverwritten = true) }
+  const probe = { matrixWorldAutoUpdate: false, parent: null, children: [], matrixWorld }
+  rootPrototypeOf(object).updateMatrixWorld?.call(probe, true)
+  return !isOverwritten
+}
+
+const supported = new WeakSet<object>()
+
+export const THREE_DRIVER: Driver<Object3D> = {
+  engine: 'three.js',
+  check: (object) => ('matrixWorld' in object ? undefined : 'a three.js Object3D'),
+  checkVersion(object): string | undefined {
+    if (supported.has(object.constructor)) return undefined
+    if (heedsOwnFlag(object)) return void supported.add(object.constructor)
+    return 'This three.js overwrites the world matrices that links push. Upgrade to r166 or later.'
+  },
+  limitOf(object): string | undefined {
+    if (Object.hasOwn(object, 'updateMatrixWorld')) return 'has an updateMatrixWorld of its own'
+    const placesItself = /Helper$|^TransformControls|^Gyroscope$/
+    return placesItself.test(object.type ?? '') || placesItself.test(object.constructor.name)
+      ? 'places itself'
+      : undefined
+  },
+
+  parentOf: (object) => object.parent,
+  worldMatrix(object): ArrayLike<number> {
+    // An ancestor with matrixAutoUpdate off would not notice that the one above it has moved.
+    for (let above = object.parent; above; above = above.parent) above.matrixWorldNeedsUpdate = true
+    object.updateWorldMatrix(true, false, true)
+    return object.matrixWorld.elements
+  },
+  hasPivot: (object) => Boolean(object.pivot),
+  readLocal(object, out): void {
+    if (object.matrixAutoUpdate) return gatherLocals(out, object.position, object.quaternion, object.scale)
+    matrix.set(object.matrix.elements)
+    decomposeLocals(matrix, out)
+  },
+  writeLocal(object, values): void {
+    scatterLocals(values, object.position, object.quaternion, object.scale)
+    object.updateMatrix()
+  },
+
+  takeOver(link): Elements {
+    const object = link.thing
+    link.needsNotice = 'matrixWorldInverse' in object
+    // three.js will not compute these again.
+    if (!object.matrixWorldAutoUpdate) link.saved = Array.from(object.matrixWorld.elements)
+    override(link)
+    reopenPathTo(object.parent)
+    return object.matrixWorld.elements
+  },
+  // A camera's view matrix is needed before the next render, for picking.
+  afterPush: ({ thing }) => thing.updateWorldMatrix(false, false),
+  giveBack({ thing, saved }): void {
+    if (saved) Object.assign(thing.matrixWorld.elements, saved)
+    thing.matrixWorldNeedsUpdate = true
+    reopenPathTo(thing.parent)
+  },
+  remove: (object) => object.removeFromParent(),
+}
