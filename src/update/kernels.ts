@@ -9,6 +9,27 @@ export interface Kernels {
   /** Present on the SIMD backend. */
   readonly memory?: WebAssembly.Memory
   inheritanceRule?: InheritanceRule
+  /** The kernel that exports the rule, for the workers. */
+  inheritanceBinary?: Binary
+  /** Present while the world has threads. */
+  threads?: { runKernel(binary: Binary, kernel: SharedKernel, count: number, address: number): void }
+}
+
+/** A feature's loop that threads can share. Running a range twice must give the same result. */
+export interface SharedKernel {
+  run(from: number, to: number, address: number): void
+}
+
+/** Runs `count` items on the world's threads, if it has any, and returns once they are done. */
+export function runOnThreads(
+  { kernels }: Parts<'kernels'>,
+  binary: Binary,
+  kernel: SharedKernel,
+  count: number,
+  address: number,
+): void {
+  if (kernels.threads) kernels.threads.runKernel(binary, kernel, count, address)
+  else kernel.run(0, count, address)
 }
 
 /** Starts a feature's kernel on the world's memory, or its JavaScript twin where the world has no WebAssembly. */
@@ -20,7 +41,12 @@ export function startKernel<Kernel>(
   return memory ? instantiate<Kernel>(compile(binary, settings.shared), memory) : createTwin()
 }
 
-export function setInheritanceRule({ kernels, storage }: Parts<'kernels' | 'storage'>, rule: InheritanceRule): void {
+export function setInheritanceRule(
+  { kernels, storage }: Parts<'kernels' | 'storage'>,
+  rule: InheritanceRule,
+  binary?: Binary,
+): void {
+  kernels.inheritanceBinary = binary
   kernels.inheritanceRule = rule
   new Uint32Array(storage.buffer)[Header.HasInheritanceRule] = 1
 }

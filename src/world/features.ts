@@ -13,6 +13,10 @@ export interface Feature {
   transformLost?(eid: EntityId): void
   /** The entity is gone, and its id may be recycled next. Call neither bitECS nor the user's code. */
   removed?(eid: EntityId): void
+  /** The entity has gained or lost a built-in component. Call neither bitECS nor the user's code. */
+  componentsChanged?(eid: EntityId): void
+  /** The entity has gained or lost the Prefab tag. */
+  prefabChanged?(eid: EntityId): void
   /** The clones have their transforms. If it throws, they are removed again. */
   cloned?(clones: ReadonlyMap<EntityId, EntityId>): void
   /** Adds to the findings of `validateTransforms`. */
@@ -42,7 +46,7 @@ export class Features {
     for (const [name, named] of this.byName) if (named === feature) this.byName.delete(name)
   }
 
-  notify(event: 'removing' | 'transformLost' | 'removed', eid: EntityId): void {
+  notify(event: 'removing' | 'transformLost' | 'removed' | 'componentsChanged' | 'prefabChanged', eid: EntityId): void {
     const { all } = this
     for (let index = 0; index < all.length; index++) all[index][event]?.(eid)
   }

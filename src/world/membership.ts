@@ -16,6 +16,7 @@ function componentAdded(parts: MembershipParts, eid: EntityId, id: Id): void {
   if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
   edits.requestPlan(eid)
   edits.markChanged(eid)
+  parts.features.notify('componentsChanged', eid)
   if (id === Id.Parent) parenting.parentComponentChanged(eid, true)
   if (id === Id.LocalToWorld) parenting.reviewChildren(eid)
 }
@@ -29,6 +30,7 @@ function componentRemoved(parts: MembershipParts, eid: EntityId, id: Id): void {
     parts.features.notify('transformLost', eid)
   }
   edits.requestPlan(eid)
+  parts.features.notify('componentsChanged', eid)
   if (id === Id.Parent) parenting.parentComponentChanged(eid, false)
 }
 
@@ -48,6 +50,7 @@ export function createEntityListener(parts: MembershipParts): EntityListener {
     prefabChanged(eid): void {
       parts.edits.requestPlacing(eid)
       parts.parenting.reviewChildren(eid)
+      parts.features.notify('prefabChanged', eid)
     },
     removing: (eid) => parts.features.notify('removing', eid),
     removed: (eid) => entityRemoved(parts, eid),

@@ -7,12 +7,14 @@ export interface WorkerEvents {
   died(cause: unknown): void
 }
 
-/** Ends the worker. */
-export type Terminate = () => Promise<unknown>
+export interface RunningWorker {
+  post(module: WebAssembly.Module): void
+  terminate(): Promise<unknown>
+}
 
 type NodeWorkers = typeof import('node:worker_threads')
 
-function startInNode({ Worker }: NodeWorkers, setup: WorkerSetup, events: WorkerEvents): Terminate {
+function startInNode({ Worker }: NodeWorkers, setup: WorkerSetup, events: WorkerEvents): RunningWorker {
   const source = `const self = require('node:worker_threads').parentPort;${WORKER_SOURCE}`
   // The parent's flags and loaders are not for this script.
   const worker = new Worker(source, { eval: true, execArgv: [] })
@@ -22,23 +24,26 @@ function startInNode({ Worker }: NodeWorkers, setup: WorkerSetup, events: Worker
     events.ready()
   })
   worker.postMessage(setup)
-  return () => worker.terminate()
+  return { post: (module) => worker.postMessage(module), terminate: () => worker.terminate() }
 }
 
-function startInBrowser(setup: WorkerSetup, events: WorkerEvents): Terminate {
+function startInBrowser(setup: WorkerSetup, events: WorkerEvents): RunningWorker {
   const url = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }))
   const worker = new Worker(url)
   worker.onmessage = events.ready
   worker.onerror = events.died
   worker.postMessage(setup)
-  return () => {
-    worker.terminate()
-    URL.revokeObjectURL(url)
-    return Promise.resolve()
+  return {
+    post: (module) => worker.postMessage(module),
+    terminate(): Promise<void> {
+      worker.terminate()
+      URL.revokeObjectURL(url)
+      return Promise.resolve()
+    },
   }
 }
 
-export function startWorker(setup: WorkerSetup, events: WorkerEvents): Terminate {
+export function startWorker(setup: WorkerSetup, events: WorkerEvents): RunningWorker {
   // Not an import, which bundlers would try to resolve for the browser.
   const nodeWorkers = globalThis.process?.getBuiltinModule?.('node:worker_threads')
   return nodeWorkers ? startInNode(nodeWorkers, setup, events) : startInBrowser(setup, events)

@@ -1,6 +1,7 @@
 // How threads share out one loop. Everything goes through a small block of shared memory; no message is sent.
 import { Bits, Size } from '../../components/ids.js'
 import type { Backend } from '../backend.js'
+import type { SharedKernel } from '../kernels.js'
 
 export const MAX_CHUNKS = 1024
 
@@ -14,6 +15,11 @@ export const enum Control {
   Job,
   Stages,
   Watched,
+  /** For a feature's job: which of the features' kernels, and the address that it is given. */
+  Kernel,
+  Address,
+  /** How many features' kernels have been sent. A worker claims nothing until it has them all. */
+  SentKernels,
   /** Per thread, a line apart: whether it may be inside a chunk. */
   Busy = 48,
   /** Where each chunk starts, and the last one ends. */
@@ -24,9 +30,10 @@ export const enum Control {
 export const enum Job {
   RunStages,
   Propagate,
+  Feature,
 }
 
-/** What a worker is sent, once. */
+/** What a worker is sent first. Each later message is the module of a feature's kernel. */
 export interface WorkerSetup {
   readonly module: WebAssembly.Module
   readonly memory: WebAssembly.Memory
@@ -37,16 +44,19 @@ export interface WorkerSetup {
 export const busyFlag = (thread: number): number => Control.Busy + 16 * thread
 
 /** Claims and runs chunks until none are on offer. Returns the count of chunks offered that it last saw. */
-export function work(control: Int32Array, kernel: Backend, thread: number): number {
+export function work(control: Int32Array, kernel: Backend, features: readonly SharedKernel[], thread: number): number {
   for (;;) {
     const next = Atomics.load(control, Control.Claimed)
     if (next === Atomics.load(control, Control.Offered)) return next
+    if (Atomics.load(control, Control.SentKernels) > features.length) return next
     Atomics.store(control, busyFlag(thread), 1)
     if (Atomics.compareExchange(control, Control.Claimed, next, next + 1) === next) {
       const bounds = Control.Bounds + ((next - control[Control.FirstChunk]) | 0)
       const from = control[bounds]
       const to = control[bounds + 1]
       if (control[Control.Job] === Job.Propagate) kernel.propagate(from, to, Bits.ThreadMoved + thread)
+      else if (control[Control.Job] === Job.Feature)
+        features[control[Control.Kernel]].run(from, to, control[Control.Address])
       else kernel.runStages(from, to, control[Control.Stages], control[Control.Watched])
       Atomics.add(control, Control.Finished, 1)
       Atomics.notify(control, Control.Finished)

@@ -1,15 +1,17 @@
 import { TransformError } from '../../errors/errors.js'
 import type { Parts } from '../../world/state.js'
+import type { SharedKernel } from '../kernels.js'
 import { BINARY } from '../simd/kernel.generated.js'
-import { compile } from '../simd/loader.js'
-import { startWorker, type Terminate } from './hosts.js'
-import { busyFlag, Control, work, type Job } from './jobs.js'
+import { compile, type Binary } from '../simd/loader.js'
+import { startWorker, type RunningWorker } from './hosts.js'
+import { busyFlag, Control, Job, MAX_CHUNKS, work } from './jobs.js'
 
 /** How long the calling thread blocks for the last chunks before it gives way to the event loop. */
 const MAX_BLOCKING_MS = 50
 /** How long a worker may stay silent before it is taken to be dead. A browser reports no death by itself. */
 const MAX_SILENCE_MS = 3000
 const START_MS = 20_000
+export const CHUNKS_PER_THREAD = 16
 const SPINS_BEFORE_SLEEP = 20_000
 
 /** A worker holds a chunk and does not finish it. */
@@ -18,7 +20,10 @@ export class Stall extends Error {}
 /** The workers of one world. The calling thread is thread 0, and works like them. */
 export class Pool {
   readonly control = new Int32Array(new SharedArrayBuffer(Control.Length * 4))
-  private readonly workers = new Map<number, Terminate>()
+  private readonly workers = new Map<number, RunningWorker>()
+  private readonly binaries: Binary[] = []
+  /** The calling thread's instances of those. */
+  private readonly features: SharedKernel[] = []
   private readonly deaths: number[] = []
   private maySleep = true
 
@@ -51,11 +56,42 @@ export class Pool {
   async stop(): Promise<void> {
     const running = [...this.workers.values()]
     this.workers.clear()
-    await Promise.all(running.map((terminate) => terminate()))
+    await Promise.all(running.map((worker) => worker.terminate()))
+  }
+
+  /** Has the workers start a feature's kernel, unless they have it. Returns its number. */
+  send(binary: Binary, kernel: SharedKernel): number {
+    if (!this.binaries.includes(binary)) {
+      this.binaries.push(binary)
+      Atomics.store(this.control, Control.SentKernels, this.features.push(kernel))
+      for (const worker of this.workers.values()) worker.post(compile(binary, true))
+      Atomics.notify(this.control, Control.Offered)
+    }
+    return this.binaries.indexOf(binary)
+  }
+
+  /** For a feature's system, which cannot give way to the event loop, and so blocks for a stalled worker. */
+  runKernel(binary: Binary, kernel: SharedKernel, count: number, address: number): void {
+    const { control } = this
+    const chunks = Math.min(this.threads * CHUNKS_PER_THREAD, MAX_CHUNKS)
+    for (let chunk = 0; chunk <= chunks; chunk++) control[Control.Bounds + chunk] = Math.floor((count * chunk) / chunks)
+    control[Control.Kernel] = this.send(binary, kernel)
+    control[Control.Address] = address
+    try {
+      this.run(Job.Feature, chunks, 0, 0, MAX_SILENCE_MS)
+    } catch (error) {
+      if (!(error instanceof Stall)) throw error
+      for (const [thread, worker] of this.workers) {
+        if (!Atomics.load(control, busyFlag(thread))) continue
+        this.recordDeath(thread)
+        void worker.terminate()
+      }
+      kernel.run(0, count, address)
+    }
   }
 
   /** Runs the `chunks` ranges that the control block's bounds list, on all threads. Throws a `Stall`, or ends them all. */
-  run(job: Job, chunks: number, stages = 0, watched = 0): void {
+  run(job: Job, chunks: number, stages = 0, watched = 0, blockingMs = MAX_BLOCKING_MS): void {
     const { control } = this
     const first = control[Control.Offered]
     const end = (first + chunks) | 0
@@ -65,15 +101,15 @@ export class Pool {
     control[Control.Watched] = watched
     Atomics.store(control, Control.Offered, end)
     Atomics.notify(control, Control.Offered)
-    work(control, this.state.backend, 0)
+    work(control, this.state.backend, this.features, 0)
     for (let spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) if (Atomics.load(control, Control.Finished) === end) return
-    this.waitFor(end)
+    this.waitFor(end, blockingMs)
   }
 
   /** After a `Stall`: resolves once no worker can write any more. */
   async waitUntilIdle(): Promise<void> {
     const deadline = Date.now() + MAX_SILENCE_MS
-    for (const [thread, terminate] of this.workers) {
+    for (const [thread, { terminate }] of this.workers) {
       while (this.workers.has(thread) && Atomics.load(this.control, busyFlag(thread))) {
         if (Date.now() > deadline) {
           this.recordDeath(thread)
@@ -93,9 +129,9 @@ export class Pool {
     this.state.settings.onWarning({ code: 'worker-died', message, entities: [] })
   }
 
-  private waitFor(end: number): void {
+  private waitFor(end: number, blockingMs: number): void {
     const { control } = this
-    const deadline = Date.now() + MAX_BLOCKING_MS
+    const deadline = Date.now() + blockingMs
     for (let finished; (finished = Atomics.load(control, Control.Finished)) !== end;) {
       if (Date.now() > deadline) throw new Stall()
       try {

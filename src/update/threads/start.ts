@@ -65,6 +65,7 @@ export async function startTransformThreads(world: World, options: ThreadOptions
   const feature = { pool, released: (): void => void stop() }
   async function stop(): Promise<void> {
     if (state.updater.isUpdating) await recovery.catch(() => {})
+    if (state.kernels.threads === pool) state.kernels.threads = undefined
     state.features.delete(feature)
     await pool.stop()
   }
@@ -73,6 +74,8 @@ export async function startTransformThreads(world: World, options: ThreadOptions
     await stop()
     throw error
   })
+
+  if (pool.hasWorkers) state.kernels.threads = pool
 
   return {
     stop,

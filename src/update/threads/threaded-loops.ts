@@ -5,15 +5,16 @@ import { countBits, type Bitset } from '../../memory/bitset.js'
 import { IDS_PER_LINE } from '../../memory/layout.js'
 import { viewBitset } from '../../memory/storage.js'
 import type { Parts } from '../../world/state.js'
-import type { Loops } from '../backend.js'
+import type { InheritanceRule, Loops } from '../backend.js'
+import type { SharedKernel } from '../kernels.js'
 import { Control, Job, MAX_CHUNKS } from './jobs.js'
 import { partitionOrder, type Partition } from './partition.js'
-import type { Pool } from './pool.js'
+import { CHUNKS_PER_THREAD, type Pool } from './pool.js'
 
 /** Fewer entities than this are done before a worker would have woken. */
 const MIN_SHARED_ENTITIES = 8192
 const SAMPLED_WORDS = 61
-const CHUNKS_PER_THREAD = 16
+
 const WORDS_PER_LINE = IDS_PER_LINE / 32
 /** The share of the order that edits may add, and the calling thread then does alone, before it is laid out again. */
 const MAX_TAIL_SHARE = 1 / 8
@@ -50,8 +51,10 @@ export class ThreadedLoops implements Loops {
 
   propagate(fromSlot: number, toSlot: number, moved: number): void {
     const { state, pool } = this
-    // The workers have only the core kernel, so they cannot run a feature's rule.
-    if (!pool.hasWorkers || state.kernels.inheritanceRule || toSlot - fromSlot < MIN_SHARED_ENTITIES)
+    const { inheritanceRule, inheritanceBinary } = state.kernels
+    // The workers can run a feature's rule only from its kernel.
+    if (inheritanceBinary) pool.send(inheritanceBinary, inheritanceRule as InheritanceRule & SharedKernel)
+    if (!pool.hasWorkers || (inheritanceRule && !inheritanceBinary) || toSlot - fromSlot < MIN_SHARED_ENTITIES)
       return state.backend.propagate(fromSlot, toSlot, moved)
     // From the very start, since the slots may be renumbered. Doing one twice gives the same result.
     const { bounds } = this.currentPartition()

@@ -1,11 +1,27 @@
 // The whole of a worker. The build bundles it into a string.
+import type { InheritanceRule } from '../backend.js'
+import type { SharedKernel } from '../kernels.js'
 import { instantiate, type CoreKernel } from '../simd/instance.js'
 import { Control, work, type WorkerSetup } from './jobs.js'
 
-self.onmessage = ({ data }: MessageEvent<WorkerSetup>): void => {
-  const { module, memory, control, thread } = data
-  const kernel = instantiate<CoreKernel>(module, memory, () => {})
-  kernel.setThread(thread)
-  self.postMessage('ready')
-  for (;;) Atomics.wait(control, Control.Offered, work(control, kernel, thread))
+let setup: WorkerSetup
+let kernel: CoreKernel
+const features: (SharedKernel & Partial<InheritanceRule>)[] = []
+let rule: Partial<InheritanceRule> = {}
+
+self.onmessage = ({ data }: MessageEvent<WorkerSetup | WebAssembly.Module>): void => {
+  if ('control' in data) {
+    setup = data
+    kernel = instantiate(setup.module, setup.memory, (eid, out) => rule.inherit!(eid, out))
+    kernel.setThread(setup.thread)
+    self.postMessage('ready')
+  } else {
+    features.push(instantiate(data, setup.memory))
+    rule = features.find(({ inherit }) => inherit) ?? rule
+  }
+  const { control, thread } = setup
+  // A waiting worker gets no messages, so it returns whenever one is on its way.
+  while (Atomics.load(control, Control.SentKernels) === features.length) {
+    Atomics.wait(control, Control.Offered, work(control, kernel, features, thread))
+  }
 }
