@@ -12,7 +12,7 @@ export default {
     '\\.m?js$': '<rootDir>/test/support/esm-to-cjs.cjs',
   },
   // These packages ship as ES modules alone.
-  transformIgnorePatterns: ['/node_modules/(?!three/|babylon-8/|@babylonjs/|property-graph/)'],
+  transformIgnorePatterns: ['/node_modules/(?!three/|babylon-8/|@babylonjs/|property-graph/|meshoptimizer/)'],
   moduleNameMapper: {
     '^bitecs-transforms$': '<rootDir>/src/index.ts',
     '^bitecs-transforms/(.*)$': '<rootDir>/src/$1.ts',

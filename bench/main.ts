@@ -1,5 +1,7 @@
-// npm run bench [-- PART ...], with the parts listed at the end. Tables go to stdout, and progress to stderr.
+// npm run bench [-- PART ... --model FILE ...], with the parts listed at the end. Tables go to stdout.
 import { cpus } from 'node:os'
+import { basename } from 'node:path'
+import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
 import { measureInChromium } from './browser.js'
@@ -10,6 +12,13 @@ import type { Motion, SceneName } from './scenes.js'
 import type { SubjectName } from './subjects/index.js'
 import { median } from './timing.js'
 
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { model: { type: 'string', multiple: true } },
+})
+/** The empty name is our own character. */
+const MODELS = ['', ...(values.model ?? [])]
+const CHARACTERS = 1000
 const SIZE = 100_000
 const LARGE_SIZE = 1_000_000
 /** Processes per figure in the targets, since a shared machine's speed drifts. */
@@ -145,6 +154,27 @@ function skins(): void {
   )
 }
 
+function characters(): void {
+  const rows = MODELS.flatMap((file) =>
+    [1, 2].map((blended) => {
+      const [three, ...ours] = (['three.js', 'simd', 'js'] as const).map((name) =>
+        measure('characters', name, file, blended, CHARACTERS),
+      )
+      return [
+        basename(file) || 'Ours',
+        String(blended),
+        figure(three),
+        ...ours.map((time) => `${figure(time)} (${times(three / time)})`),
+      ]
+    }),
+  )
+  printTable(
+    '1,000 characters: ms for sampling, hierarchy and palettes',
+    ['Model', 'Clips', 'three.js', 'simd', 'js'],
+    rows,
+  )
+}
+
 async function browser(): Promise<void> {
   if (!findChromium()) return console.log('\nNo Chromium on PATH or in CHROMIUM_PATH, so the browser part is left out.')
   const names: SubjectName[] = ['three.js', 'simd', 'js']
@@ -171,10 +201,11 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   threads,
   links,
   skins,
+  characters,
   browser,
   size,
 }
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)
+const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS)
 const unknown = chosen.find((part) => !Object.hasOwn(PARTS, part))
 if (unknown) throw new Error(`There is no part "${unknown}". Choose from: ${Object.keys(PARTS).join(', ')}.`)
 console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`)

@@ -1,5 +1,6 @@
 // Runs one measurement in a process of its own, so that no library meets another's heap or compiled code.
 import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 const MEASUREMENTS = {
@@ -8,8 +9,14 @@ const MEASUREMENTS = {
   lifecycle: async () => (await import('./lifecycle.js')).measureLifecycle,
   memory: async () => (await import('./lifecycle.js')).measureMemory,
   garbage: async () => (await import('./garbage.js')).measureGarbage,
+  featureGarbage: async () => (await import('./garbage.js')).measureFeatureGarbage,
   threads: async () => (await import('./threads.js')).measureThreads,
   links: async () => (await import('./links.js')).measureLinks,
+  characters: async () => {
+    const { loadModel, timeCharacters } = await import('./characters.js')
+    return async (subject: 'three.js' | 'simd' | 'js', file: string, blended: number, count: number) =>
+      timeCharacters(subject, await loadModel(file ? readFileSync(file) : undefined), blended, count)
+  },
   skins: async () => (await import('./skins.js')).measureSkins,
 }
 

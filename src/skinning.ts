@@ -8,5 +8,6 @@ export {
   skinMatrixSystem,
   type SkinDefinition,
 } from './features/skinning/skins.js'
-export { addGltfSkins, type GltfSkinDocument } from './features/skinning/gltf-skins.js'
+export type { GltfSkinDocument } from './conversion/gltf/document.js'
+export { addGltfSkins } from './features/skinning/gltf-skins.js'
 export { addThreeSkins } from './engines/three/skins.js'

@@ -5,10 +5,13 @@ import {
   getWorldRotation,
   registerTransforms,
   setWorldRotation,
+  TransformError,
   transformSystem,
+  type TransformWarning,
 } from 'bitecs-transforms'
-import { convertGltf, type GltfDocument } from 'bitecs-transforms/gltf'
+import { addAnimator, animationSystem, playClip, type Clip } from 'bitecs-transforms/animation'
 import { quat } from 'gl-matrix'
+import type { Model } from './model.js'
 
 const FRAMES = 3
 const DEGREES_PER_FRAME = 30
@@ -23,22 +26,46 @@ export function printable(text: string): string {
   )
 }
 
-/** Converts a document, and gives its tree with world positions: at rest, and as its roots turn about Y. */
-export function* animate(json: GltfDocument): Generator<string> {
-  const nodes = Array.isArray(json.nodes) ? json.nodes : []
+/** A model whose clips cannot be read still shows its tree. */
+function readFirstClip(model: Model): Clip | Error | undefined {
+  try {
+    return model.readClips()[0]
+  } catch (error) {
+    if (error instanceof TransformError) return error
+    throw error
+  }
+}
+
+/** Gives a model's tree with world positions: at rest, and then as its first clip plays or its roots rotate about Y. */
+export function* animate(model: Model): Generator<string> {
   const world = createWorld()
-  const { LocalToWorld } = registerTransforms(world, { capacity: Math.min(nodes.length + 1, MAX_NODES) })
-  const entities = convertGltf(world, json)
-  const names = new Map(
-    nodes.map((node, index) => [entities.get(node), printable(String(node?.name || `node ${index}`))]),
-  )
+  const capacity = Math.min(Math.ceil(model.nodeCount) + 1, MAX_NODES)
+  const onWarning = ({ message }: TransformWarning): void => console.warn(printable(message))
+  const { LocalToWorld } = registerTransforms(world, { capacity, onWarning, jointCapacity: 0, featureMemory: 2 ** 29 })
+  const entities = model.convert(world)
+  const names = new Map([...entities].map(([node, eid]) => [eid, printable(String(node.name || `node ${eid - 1}`))]))
   const roots = [...entities.values()].filter((eid) => getParent(world, eid) === null)
-  const turn = quat.fromEuler(quat.create(), 0, DEGREES_PER_FRAME, 0)
+  const step = quat.fromEuler(quat.create(), 0, DEGREES_PER_FRAME, 0)
   if (roots.length === 0) return yield 'The scene has no nodes.'
+  const clip = readFirstClip(model)
+  if (clip instanceof Error) yield printable(`Its clips are not played. ${clip.message}`)
+  addAnimator(world, roots[0], entities)
+
+  function advance(frame: number): string {
+    if (clip && !(clip instanceof Error)) {
+      const time = (clip.duration * frame) / FRAMES
+      playClip(world, roots[0], clip, { time, loop: false })
+      animationSystem(world, 0)
+      return printable(`clip "${clip.name}" at ${Number(time.toFixed(3))} s`)
+    }
+    for (const root of roots)
+      setWorldRotation(world, root, quat.multiply(quat.create(), step, getWorldRotation(world, root)))
+    return `roots rotated ${frame * DEGREES_PER_FRAME}° about Y`
+  }
 
   for (let frame = 0; frame < FRAMES; frame++) {
+    yield frame === 0 ? 'Frame 0: as converted' : `\nFrame ${frame}: ${advance(frame)}`
     transformSystem(world)
-    yield frame === 0 ? 'Frame 0: as converted' : `\nFrame ${frame}: roots turned ${frame * DEGREES_PER_FRAME}° about Y`
     const pending = roots.map((eid): [EntityId, number] => [eid, 1]).reverse()
     for (let next = pending.pop(); next; next = pending.pop()) {
       const [eid, depth] = next
@@ -48,7 +75,5 @@ export function* animate(json: GltfDocument): Generator<string> {
       yield `${('  '.repeat(Math.min(depth, MAX_INDENT)) + names.get(eid)).padEnd(32)} (${position.join(', ')})`
       for (const child of getChildren(world, eid).reverse()) pending.push([child, depth + 1])
     }
-    for (const root of roots)
-      setWorldRotation(world, root, quat.multiply(quat.create(), turn, getWorldRotation(world, root)))
   }
 }

@@ -141,7 +141,7 @@ test('a dropped file is converted, and its names stay text', () =>
       [0, '7'],
     )
     await drop(gltf.slice(0, -5))
-    await sees('#notice', 'Cannot read scene.gltf: it is truncated')
+    await sees('#notice', 'Cannot read scene.gltf: glTF: the file is truncated')
     await sees('#tree', name)
   }))
 

@@ -3,8 +3,10 @@ import { mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { animate } from '../../examples/print-scene/animate.js'
+import { gltfModel } from '../../examples/print-scene/model.js'
 import { ORRERY } from '../../examples/print-scene/orrery.js'
-import { readGltf } from '../../examples/print-scene/read-gltf.js'
+import { readModel } from '../../examples/print-scene/read-file.js'
+import { createAnimatedGltf } from '../support/animated-gltf.js'
 
 const folder = mkdtempSync(join(tmpdir(), 'print-scene-'))
 const file = join(folder, 'scene')
@@ -13,7 +15,7 @@ afterAll(() => rmSync(folder, { recursive: true }))
 const TEXT = JSON.stringify({ asset: { version: '2.0' }, ...ORRERY }, null, 2).replace('Comet', 'Comète')
 const print = async (contents) => (
   writeFileSync(file, contents),
-  [...animate(await readGltf(file))].map((line) => line.replace(/ +\(/, ' ('))
+  [...animate(await readModel(file))].map((line) => line.replace(/ +\(/, ' ('))
 )
 
 async function createGlb() {
@@ -62,12 +64,21 @@ test.each([
 })
 
 test('a missing file and one over the limit are refused unread', async () => {
-  await expect(readGltf(join(folder, 'missing'))).rejects.toThrow(/no such file/)
+  await expect(readModel(join(folder, 'missing'))).rejects.toThrow(/no such file/)
   writeFileSync(file, '')
   truncateSync(file, 500_000_001)
-  await expect(readGltf(file)).rejects.toThrow(/limit of 500 MB/)
+  await expect(readModel(file)).rejects.toThrow(/limit of 500 MB/)
 })
 
 test('a name cannot reach the terminal as a control code', () => {
-  expect([...animate({ nodes: [{ name: '\u001b[2J\nx' }] })][1]).toMatch(/^ {2}\\u\{1b\}\[2J\\u\{a\}x /)
+  expect([...animate(gltfModel({ json: { nodes: [{ name: '\u001b[2J\nx' }] }, buffers: [] }))][1]).toMatch(
+    /^ {2}\\u\{1b\}\[2J\\u\{a\}x /,
+  )
+})
+
+test("a file's first clip plays", async () => {
+  expect((await print(JSON.stringify(createAnimatedGltf()))).slice(-2)).toEqual([
+    '\nFrame 2: clip "open" at 1.333 s',
+    '  door (5.333, 0, 0)',
+  ])
 })

@@ -3,11 +3,15 @@ import assert from 'node:assert/strict'
 import { test } from 'node:test'
 import { run, tool } from './support.js'
 
-const bytesOf = (...args) => Number(run(tool('tsx'), ['bench/measure.ts', 'garbage', JSON.stringify(args)]))
+const bytesOf = (name, ...args) => Number(run(tool('tsx'), ['bench/measure.ts', name, JSON.stringify(args)]))
 
 for (const options of [{}, { changeDetection: 'manual' }, { backend: 'js' }]) {
   for (const scene of ['crowd', 'rig']) {
     test(`a steady frame of ${scene} allocates nothing with ${JSON.stringify(options)}`, () =>
-      assert.equal(bytesOf(scene, options, 2000), 0))
+      assert.equal(bytesOf('garbage', scene, options, 2000), 0))
+  }
+  for (const feature of ['animation']) {
+    test(`a steady frame of ${feature} allocates nothing with ${JSON.stringify(options)}`, () =>
+      assert.equal(bytesOf('featureGarbage', feature, options), 0))
   }
 }

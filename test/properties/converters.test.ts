@@ -1,11 +1,20 @@
 // One value anywhere in a sound source is replaced by junk.
 import { getAllEntities } from 'bitecs'
 import { convertScene, removeHierarchy, TransformError } from 'bitecs-transforms'
+import {
+  addAnimator,
+  animationSystem,
+  createClip,
+  playClip,
+  readGltfClips,
+  readThreeClips,
+} from 'bitecs-transforms/animation'
 import { convertGltf } from 'bitecs-transforms/gltf'
 import { convertFbx, convertMaya } from 'bitecs-transforms/maya'
 import { addGltfSkins } from 'bitecs-transforms/skinning'
 import fc from 'fast-check'
 import { IDENTITY } from '../../conformance/matrices.js'
+import { createAnimatedGltf } from '../support/animated-gltf.js'
 import { ENGINES } from '../support/engines.js'
 import { createSkinnedGltf } from '../support/skinned-gltf.js'
 import { propertyRuns, setUp } from '../support/world.js'
@@ -173,5 +182,28 @@ test('glTF skins: junk gets our own error, or a skin', () => {
       expect(errorOf(() => addGltfSkins(world, spoilt, entities))?.code ?? 'bad-').toMatch(/^bad-/)
     }),
     propertyRuns(400),
+  )
+})
+
+const slide = () => ({ target: 'door', component: 'Translation', times: [0, 1], values: [0, 0, 0, 1, 2, 3] })
+
+test.each([
+  ['glTF', createAnimatedGltf, readGltfClips],
+  ['hand-made', () => ({ name: 'open', tracks: [slide()] }), (definition) => [createClip(definition)]],
+  ['three.js', () => [{ name: 'open', duration: 1, tracks: [{ ...slide(), name: 'door.position' }] }], readThreeClips],
+])('%s clips: junk gets our own error, or plays with finite matrices', (_, create, read) => {
+  const { world, spawn, update, matrix } = setUp({ capacity: 64 })
+  const door = spawn()
+  fc.assert(
+    fc.property(damage, (harm) => {
+      addAnimator(world, door, new Map([['door', door]]))
+      const spoilt = spoil(create(), undefined, harm)
+      const error = errorOf(() => read(spoilt).forEach((clip) => playClip(world, door, clip)))
+      expect(error?.code ?? 'bad-').toMatch(/^bad-/)
+      animationSystem(world, 0.4)
+      update()
+      expect(matrix(door).filter(Number.isNaN)).toEqual([])
+    }),
+    propertyRuns(600),
   )
 })

@@ -7,9 +7,8 @@ import {
   transformSystem,
   validateTransforms,
 } from 'bitecs-transforms'
-import type { GltfDocument } from 'bitecs-transforms/gltf'
+import { readGltf, type GltfDocument } from 'bitecs-transforms/gltf'
 import { Raycaster, Vector2 } from 'three'
-import { parseGltf } from '../../parse-gltf.js'
 import { card, element, section } from '../dom.js'
 import { createLitScene, type Page, type Stage } from '../stage.js'
 import { createComponentList, type ComponentList } from './component-list.js'
@@ -90,7 +89,7 @@ export function openInspector(stage: Stage): Page {
     if (!file) return
     try {
       tell('')
-      show(await parseGltf(file.size, async () => new Uint8Array(await file.arrayBuffer())))
+      show((await readGltf(await file.arrayBuffer())).json)
     } catch (error) {
       tell(`Cannot read ${file.name}: ${(error as Error).message}`)
     }

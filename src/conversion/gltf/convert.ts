@@ -1,68 +1,30 @@
 import type { EntityId, World } from 'bitecs'
-import { show, TransformError } from '../../errors/errors.js'
+import { show, warn } from '../../errors/errors.js'
+import { stateOf } from '../../world/state.js'
 import { Blueprint } from '../blueprint.js'
 import { convert, type ConversionOptions } from '../convert.js'
 import { NodeFault, readNumbers, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
-
-/** The parts of a glTF 2.0 node that conversion reads. */
-export interface GltfNode {
-  readonly name?: string
-  readonly matrix?: readonly number[]
-  readonly translation?: readonly number[]
-  readonly rotation?: readonly number[]
-  readonly scale?: readonly number[]
-  readonly children?: readonly number[]
-  readonly skin?: number
-}
-
-/** The parts of a glTF 2.0 document that conversion reads. */
-export interface GltfDocument<Node extends GltfNode = GltfNode> {
-  readonly scene?: number
-  readonly scenes?: readonly { readonly nodes?: readonly number[] }[]
-  readonly nodes?: readonly Node[]
-}
+import { AccessorReader } from './accessors.js'
+import {
+  faultInIndex,
+  listAt,
+  lookUp,
+  requireDocument,
+  type GltfBuffers,
+  type GltfDocument,
+  type GltfNode,
+} from './document.js'
+import { instancingOfNode, readInstances } from './instancing.js'
 
 /** Options of `convertGltf`. */
 export interface GltfOptions<Node> extends ConversionOptions<Node> {
   /** By default the document's own choice, or else the first. A document with no scenes gives all its nodes. */
   scene?: number
-}
-
-const MAX_LIST_LENGTH = 10_000_000
-
-export function documentError(problem: string): TransformError {
-  return new TransformError('bad-gltf', `glTF: ${problem}. Correct the file, or export it again.`)
-}
-
-export function requireDocument(json: unknown): void {
-  if (typeof json === 'object' && json && !Array.isArray(json) && !('byteLength' in json)) return
-  throw new TransformError('bad-gltf', `Expected a parsed glTF document, not ${show(json)}. Parse the file first.`)
-}
-
-/** Why `list[index]` is not an object, or nothing if it is. */
-function faultInIndex(list: unknown, listName: string, index: unknown): string | undefined {
-  const length = Array.isArray(list) ? list.length : 0
-  if (typeof index !== 'number' || !Number.isInteger(index) || index < 0 || index >= length) {
-    return `index ${show(index)} is out of range: there are ${length} ${listName}`
-  }
-  const item = (list as unknown[])[index]
-  return typeof item === 'object' && item && !Array.isArray(item)
-    ? undefined
-    : `${listName}[${index}] must be an object, but is ${show(item)}`
-}
-
-/** Follows an index that the document has at `place`. */
-export function lookUp<Item>(list: readonly Item[] | undefined, listName: string, index: unknown, place: string): Item {
-  const fault = faultInIndex(list, listName, index)
-  if (fault) throw documentError(`in ${place}, ${fault}`)
-  return list![index as number]
-}
-
-export function listAt<Item>(list: readonly Item[] | undefined, place: string): readonly Item[] {
-  if (list !== undefined && !Array.isArray(list)) throw documentError(`${place} must be an array, but is ${show(list)}`)
-  if (list && list.length > MAX_LIST_LENGTH)
-    throw documentError(`${place} is over the limit of ${MAX_LIST_LENGTH} items`)
-  return list ?? []
+  /**
+   * With them, a node with `EXT_mesh_gpu_instancing` gets a child per instance. Its key in the map is a new node, with
+   * `mesh` and its number as `instance`.
+   */
+  buffers?: GltfBuffers
 }
 
 /** The nodes that are nobody's child. A cycle has no such node, so one of its members stands in, for the walker to refuse. */
@@ -111,21 +73,37 @@ export function convertGltf<Node extends GltfNode>(
   requireDocument(json)
   const roots = rootsOf(json, options.scene)
   let indices: Map<Node, number> | undefined
+  const reader = options.buffers && new AccessorReader(json, options.buffers, 'convertGltf')
+  const name = (node: Node): string => {
+    // Names need not be unique, so the index goes with them.
+    indices ??= new Map(json.nodes!.map((item, index) => [item, index]))
+    if (!indices.has(node)) return `instance ${(node as { instance?: number }).instance}`
+    return `nodes[${indices.get(node)}]${typeof node.name === 'string' ? ` ${node.name}` : ''}`
+  }
   const source: Source<Node> = {
     describe,
-    name(node): string {
-      // Names need not be unique, so the index goes with them.
-      indices ??= new Map(json.nodes!.map((item, index) => [item, index]))
-      return `nodes[${indices.get(node)}]${typeof node.name === 'string' ? ` ${node.name}` : ''}`
-    },
-    children({ children = [] }): Node[] {
+    name,
+    *children(node): Generator<Node> {
+      const { children = [] } = node
       if (!Array.isArray(children)) throw new NodeFault(`children must be an array, but is ${show(children)}`)
-      return Array.from(children as number[], (index) => {
+      for (const index of children as number[]) {
         const fault = faultInIndex(json.nodes, 'nodes', index)
         if (fault) throw new NodeFault(`among its children, ${fault}`)
-        return json.nodes![index]
-      })
+        yield json.nodes![index]
+      }
+      if (reader && instancingOfNode(node)) yield* readInstances(node, reader, show(name(node)))
     },
   }
-  return convert(world, roots, source, options)
+  const entities = convert(world, roots, source, options)
+  const instanced = reader ? [] : [...entities.keys()].filter(instancingOfNode)
+  if (instanced.length > 0) {
+    const message = `Node ${show(name(instanced[0]))} has EXT_mesh_gpu_instancing, but got one entity. Pass convertGltf { buffers }.`
+    warn(
+      stateOf(world).settings,
+      'instances-skipped',
+      message,
+      instanced.map((node) => entities.get(node)!),
+    )
+  }
+  return entities
 }

@@ -1,0 +1,137 @@
+// The one reader of glTF accessors, for skins, clips and instancing.
+import { show, TransformError } from '../../errors/errors.js'
+import { toBytes } from '../bytes.js'
+import { documentError, extensionOf, isCount, lookUp, type GltfBuffers, type GltfDataDocument } from './document.js'
+
+export const MESHOPT_EXTENSIONS = ['EXT_meshopt_compression', 'KHR_meshopt_compression']
+
+/** An accessor with no buffer view takes no room in the file, so nothing else limits its count. */
+const MAX_UNBACKED_NUMBERS = 2 ** 24
+
+const WIDTHS = { SCALAR: 1, VEC3: 3, VEC4: 4, MAT4: 16 }
+
+interface ComponentType {
+  readonly bytes: number
+  /** What a normalised integer is divided by. */
+  readonly largest: number
+  read(view: DataView, at: number): number
+}
+
+const COMPONENT_TYPES = new Map<unknown, ComponentType>([
+  [5120, { bytes: 1, largest: 127, read: (view, at) => view.getInt8(at) }],
+  [5121, { bytes: 1, largest: 255, read: (view, at) => view.getUint8(at) }],
+  [5122, { bytes: 2, largest: 32767, read: (view, at) => view.getInt16(at, true) }],
+  [5123, { bytes: 2, largest: 65535, read: (view, at) => view.getUint16(at, true) }],
+  [5125, { bytes: 4, largest: 0, read: (view, at) => view.getUint32(at, true) }],
+  [5126, { bytes: 4, largest: 0, read: (view, at) => view.getFloat32(at, true) }],
+])
+
+interface Source {
+  readonly bufferView?: number
+  readonly byteOffset?: number
+}
+
+interface Sparse {
+  readonly count: number
+  readonly indices?: Source & { readonly componentType: number }
+  readonly values?: Source
+}
+
+/** Nothing if it is another kind of URI. */
+export function decodeDataUri(uri: unknown, place: string): Uint8Array | undefined {
+  const header = typeof uri === 'string' && /^data:[^,]*;base64,/.exec(uri)
+  if (!header) return undefined
+  try {
+    const text = atob(uri.slice(header[0].length))
+    return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at))
+  } catch {
+    throw documentError(`${place}.uri is not valid base64`)
+  }
+}
+
+export class AccessorReader {
+  private readonly loaded: Uint8Array[] = []
+
+  constructor(
+    private readonly json: GltfDataDocument,
+    private readonly buffers: GltfBuffers,
+    /** The function that takes the buffers, for the error. */
+    private readonly caller: string,
+  ) {}
+
+  /** `place` names what refers to the accessor. */
+  read(index: unknown, type: keyof typeof WIDTHS, place: string): Float32Array {
+    const accessor = lookUp(this.json.accessors, 'accessors', index, place)
+    const here = `accessors[${index as number}], for ${place},`
+    const { count, bufferView, normalized } = accessor
+    const componentType = COMPONENT_TYPES.get(accessor.componentType)
+    if (accessor.type !== type || !componentType || !isCount(count)) {
+      throw documentError(`${here} must hold a whole number of ${type} values, of a known componentType`)
+    }
+    const width = WIDTHS[type]
+    if (bufferView === undefined && count * width > MAX_UNBACKED_NUMBERS) {
+      throw documentError(`${here} has no bufferView, and a count of ${count}, which is too large`)
+    }
+    const stored = bufferView === undefined ? undefined : this.open(accessor, componentType, width, count, here)
+    const values = new Float32Array(count * width)
+    if (stored) for (let at = 0; at < values.length; at++) values[at] = stored(at)
+    if (accessor.sparse) this.applySparse(values, accessor.sparse as Sparse, componentType, width, here)
+    const { largest } = componentType
+    return normalized && largest ? values.map((value) => Math.max(value / largest, -1)) : values
+  }
+
+  private applySparse(out: Float32Array, sparse: Sparse, type: ComponentType, width: number, here: string): void {
+    const { count, indices, values } = sparse
+    const indexType = COMPONENT_TYPES.get(indices?.componentType)
+    if (!isCount(count) || !indices || !indexType || !values) {
+      throw documentError(`${here} is sparse, and so needs a count, indices and values`)
+    }
+    const indexAt = this.open(indices, indexType, 1, count, here)
+    const valueAt = this.open(values, type, width, count, here)
+    for (let item = 0; item < count; item++) {
+      const start = indexAt(item) * width
+      if (!isCount(start) || start >= out.length) throw documentError(`${here} has a sparse index past its count`)
+      for (let field = 0; field < width; field++) out[start + field] = valueAt(item * width + field)
+    }
+  }
+
+  /** Gives a function from a number's position in the list to its value. */
+  private open(
+    source: Source,
+    type: ComponentType,
+    width: number,
+    count: number,
+    here: string,
+  ): (at: number) => number {
+    const view = lookUp(this.json.bufferViews, 'bufferViews', source.bufferView, here.slice(0, -1))
+    const compression = MESHOPT_EXTENSIONS.find((name) => extensionOf(view, name))
+    if (compression) {
+      const remedy = 'Open the file with readGltf and a meshoptDecoder.'
+      throw new TransformError('bad-gltf', `glTF: ${here} is compressed with ${compression}. ${remedy}`)
+    }
+    const size = width * type.bytes
+    const { byteOffset = 0, byteLength, byteStride = size } = view
+    const { byteOffset: start = 0 } = source
+    const bytes = this.load(view.buffer, here)
+    const fits =
+      [start, byteOffset, byteLength, byteStride].every(isCount) &&
+      byteStride >= size &&
+      start + (count - 1) * byteStride + size <= byteLength &&
+      byteOffset + byteLength <= bytes.length
+    if (!fits) throw documentError(`${here} reaches past the end of its bufferView or buffer`)
+    const data = new DataView(bytes.buffer, bytes.byteOffset + byteOffset, byteLength)
+    return (at) => type.read(data, start + Math.floor(at / width) * byteStride + (at % width) * type.bytes)
+  }
+
+  private load(index: number, here: string): Uint8Array {
+    const { uri } = lookUp(this.json.buffers, 'buffers', index, 'a bufferView')
+    const given = this.buffers[index]
+    const bytes = this.loaded[index] ?? (given ? toBytes(given) : decodeDataUri(uri, `buffers[${index}]`))
+    if (bytes) return (this.loaded[index] = bytes)
+    const problem = `glTF: ${here} is in buffers[${index}] (${show(uri ?? 'the GLB chunk')})`
+    throw new TransformError(
+      'bad-gltf',
+      `${problem}. Load it, as readGltf does with loadUri, and pass it to ${this.caller}.`,
+    )
+  }
+}

@@ -1,0 +1,115 @@
+import { show, TransformError } from '../../errors/errors.js'
+import {
+  checkClip,
+  clipError,
+  type Clip,
+  type Track,
+  type TrackComponent,
+  type TrackDefinition,
+} from '../../features/animation/clip.js'
+
+/** The parts of a three.js `KeyframeTrack` that this package uses. */
+export interface ThreeTrack {
+  readonly name: string
+  readonly times: ArrayLike<number>
+  readonly values: ArrayLike<number>
+  getInterpolation(): number | undefined
+}
+
+/** The parts of a three.js `AnimationClip` that this package uses. */
+export interface ThreeClip {
+  readonly name: string
+  readonly duration: number
+  readonly tracks: readonly ThreeTrack[]
+}
+
+interface Interpolating {
+  readonly createInterpolant: {
+    (): { settings: object | null; evaluate(time: number): ArrayLike<number> }
+    readonly isInterpolantFactoryMethodGLTFCubicSpline?: boolean
+  }
+}
+
+type Keys = Pick<TrackDefinition, 'times' | 'values' | 'interpolation'>
+
+const INTERPOLATE_DISCRETE = 2300
+const INTERPOLATE_LINEAR = 2301
+const ZERO_SLOPE_ENDING = 2401
+const ADDITIVE_BLEND_MODE = 2501
+/** Per pair of keys, for the curves that only three.js can evaluate. */
+const CURVE_STEPS = 32
+
+const PROPERTIES = new Map<unknown, TrackComponent>([
+  ['position', 'Translation'],
+  ['quaternion', 'Rotation'],
+  ['rotation', 'RotationEulerZYX'],
+  ['scale', 'NonUniformScale'],
+  ['morphTargetInfluences', 'MorphWeights'],
+])
+
+/** Such as `Arm.position`, `.bones[Arm].scale` or `Face.morphTargetInfluences[smile]`. */
+const TRACK_NAME =
+  /^(?:.*\.bones\[(?<bone>.+)\]|(?:[^.]*[/:])?(?<node>.*?))\.(?<property>\w+)(?:\[(?<field>[^\]]+)\])?$/
+
+function readKeys(track: ThreeTrack & Interpolating): Keys {
+  const { times, values } = track
+  if (track.createInterpolant?.isInterpolantFactoryMethodGLTFCubicSpline)
+    return { times, values, interpolation: 'cubic' }
+  const interpolation = track.getInterpolation?.()
+  if (interpolation === INTERPOLATE_DISCRETE) return { times, values, interpolation: 'step' }
+  if (interpolation === INTERPOLATE_LINEAR || !track.createInterpolant || !(times?.length > 1)) return { times, values }
+  const curve = track.createInterpolant()
+  // What an action gives a smooth curve that plays once.
+  curve.settings = { ...curve.settings, endingStart: ZERO_SLOPE_ENDING, endingEnd: ZERO_SLOPE_ENDING }
+  const steps = Array.from({ length: (times.length - 1) * CURVE_STEPS + 1 }, (_, step) => {
+    const key = Math.floor(step / CURVE_STEPS)
+    return times[key] + ((times[key + 1] ?? times[key]) - times[key]) * (step / CURVE_STEPS - key)
+  })
+  return { times: steps, values: steps.flatMap((time) => Array.from(curve.evaluate(time))) }
+}
+
+function readField(field: string | undefined, component: TrackComponent): number | string | undefined {
+  if (field === undefined || /^\d+$/.test(field)) return field && Number(field)
+  return component !== 'MorphWeights' && /^[xyz]$/.test(field) ? 'xyz'.indexOf(field) : field
+}
+
+function readThreeClip(clip: ThreeClip): Clip {
+  const { name, duration, tracks: sources, blendMode } = Object(clip) as ThreeClip & { blendMode?: number }
+  if (!Array.isArray(sources)) throw clipError(name, `it must be an AnimationClip, but is ${show(clip)}`)
+  if (blendMode === ADDITIVE_BLEND_MODE) {
+    throw new TransformError(
+      'bad-clip',
+      `Clip ${show(name)} is additive. Pass the plain clip, and blend it with a mask.`,
+    )
+  }
+  const tracks: (TrackDefinition & Pick<Track, 'usesNodeOrder'>)[] = []
+  const skipped: string[] = []
+  for (const [index, track] of (sources as (ThreeTrack & Interpolating)[]).entries()) {
+    if (typeof track?.name !== 'string') throw clipError(name, `track ${index} has no name`)
+    const { bone, node, property, field } = TRACK_NAME.exec(track.name)?.groups ?? {}
+    const component = PROPERTIES.get(property)
+    if (!component) skipped.push(track.name)
+    else {
+      const usesNodeOrder = property === 'rotation'
+      tracks.push({
+        target: bone ?? node,
+        component,
+        field: readField(field, component),
+        usesNodeOrder,
+        ...readKeys(track),
+      })
+    }
+  }
+  return checkClip({
+    name,
+    duration: typeof duration === 'number' && duration < 0 ? undefined : duration,
+    tracks,
+    skipped,
+  })
+}
+
+/** Copies three.js clips. Their targets are names, so they play on any converted scene that has those. */
+export function readThreeClips(clips: readonly ThreeClip[]): Clip[] {
+  if (Array.isArray(clips)) return Array.from(clips as ThreeClip[], readThreeClip)
+  throw new TransformError('bad-clip', `Pass readThreeClips an array of AnimationClips, not ${show(clips)}.`)
+}

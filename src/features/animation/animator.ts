@@ -1,0 +1,76 @@
+import type { EntityId } from 'bitecs'
+import type { Clip } from './clip.js'
+import { Layer } from './layer.js'
+import type { Pose } from './pose.js'
+
+/** The clips that play on one entity's rig. */
+export class Animator {
+  /** In the order in which they were started. */
+  readonly layers: Layer[] = []
+  speed = 1
+  /** Whether it is in the list of those that the next frame looks at. */
+  isAwake = false
+
+  constructor(
+    readonly owner: EntityId,
+    readonly pose: Pose,
+  ) {}
+
+  get isRunning(): boolean {
+    for (let index = 0; index < this.layers.length; index++) if (this.layers[index].isRunning) return this.speed !== 0
+    return false
+  }
+
+  /** The clip's newest layer, even if it is fading out. */
+  find(clip: Clip): Layer | undefined {
+    for (let index = this.layers.length - 1; index >= 0; index--) {
+      const layer = this.layers[index]
+      if (layer.clip === clip) return layer
+    }
+    return undefined
+  }
+
+  /** Adds a layer with no weight. If there is no room, nothing changes. */
+  add(clip: Clip, mask?: readonly number[]): Layer {
+    const { pose } = this
+    const binding = pose.rig.acquire(clip, mask)
+    try {
+      pose.reserve(binding)
+    } catch (error) {
+      pose.rig.release(binding)
+      throw error
+    }
+    pose.drive(binding)
+    const layer = new Layer(binding)
+    this.layers.push(layer)
+    return layer
+  }
+
+  fadeOut(layer: Layer, seconds: number): void {
+    layer.isLeaving = true
+    layer.fadeTo(0, seconds)
+  }
+
+  dropFadedLayers(): void {
+    const { layers, pose } = this
+    for (let index = layers.length - 1; index >= 0; index--) {
+      if (!layers[index].isGone) continue
+      const [{ binding }] = layers.splice(index, 1)
+      pose.release(binding)
+      pose.rig.release(binding)
+    }
+  }
+
+  copyFrom(source: Animator): void {
+    this.pose.copyFrom(source.pose)
+    this.speed = source.speed
+    for (const layer of source.layers)
+      this.layers.push(Object.assign(new Layer(this.pose.rig.retain(layer.binding)), layer))
+  }
+
+  /** Leaves the entities as they are. */
+  dispose(): void {
+    for (const { binding } of this.layers.splice(0)) this.pose.rig.release(binding)
+    this.pose.dispose()
+  }
+}

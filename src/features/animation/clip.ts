@@ -1,0 +1,137 @@
+import { ENTITY, MATRIX, NAMES, SHAPES } from '../../components/catalog.js'
+import type { ComponentName } from '../../components/types.js'
+import { isCount } from '../../conversion/gltf/document.js'
+import { faultInNumbers, show, TransformError } from '../../errors/errors.js'
+
+/** What a track drives: a vector, quaternion or scalar component by its name, or a node's morph weights. */
+export type TrackComponent = ComponentName | 'MorphWeights'
+
+/** One animated value of one node. */
+export interface TrackDefinition {
+  /** A source node, or a node's name. A node that the rig lacks is looked for by its name. */
+  readonly target: object | string
+  readonly component: TrackComponent
+  /** Drives one number alone: 0 to 2 for a vector's axis, or a morph target's number or name. */
+  readonly field?: number | string
+  /** Seconds, never falling. */
+  readonly times: ArrayLike<number>
+  /** All in a row. For `'cubic'`, each key has an in-tangent, a value and an out-tangent, as in glTF. */
+  readonly values: ArrayLike<number>
+  /** `'linear'` by default, which is spherical for quaternions. glTF's names work too. */
+  readonly interpolation?: 'step' | 'linear' | 'cubic' | 'STEP' | 'LINEAR' | 'CUBICSPLINE'
+}
+
+/** A checked track. */
+export interface Track extends TrackDefinition {
+  readonly times: Float32Array
+  readonly values: Float32Array
+  readonly interpolation: 'step' | 'linear' | 'cubic'
+  /** The morph weights that the node has at rest, where the node itself does not say. */
+  readonly restWeights?: readonly number[]
+  /** The angles are a three.js `rotation`, in whichever order that has. */
+  readonly usesNodeOrder?: boolean
+}
+
+/** What `createClip` takes. */
+export interface ClipDefinition {
+  readonly name?: string
+  /** The last key's time by default. */
+  readonly duration?: number
+  readonly tracks: readonly TrackDefinition[]
+}
+
+/** Plain data, which any number of worlds may share. Do not change it once it has been played. */
+export interface Clip {
+  readonly name: string
+  /** In seconds. */
+  readonly duration: number
+  /** The file's own time at the clip's 0. */
+  readonly startsAt: number
+  readonly tracks: readonly Track[]
+  /** The source's tracks that drive neither a transform nor a morph weight. */
+  readonly skipped: readonly string[]
+}
+
+const INTERPOLATIONS = new Map<unknown, Track['interpolation']>([
+  ['step', 'step'],
+  ['linear', 'linear'],
+  ['cubic', 'cubic'],
+  ['cubicspline', 'cubic'],
+])
+
+const MAX_NUMBERS = 2 ** 26
+
+export function nameOf(target: object | string): string | undefined {
+  const name = typeof target === 'string' ? target : (target as { name?: unknown }).name
+  return typeof name === 'string' ? name : undefined
+}
+
+/** The numbers in one of the track's values. */
+export function widthOf({ times, values, interpolation }: Track): number {
+  return values.length / times.length / (interpolation === 'cubic' ? 3 : 1)
+}
+
+export function isQuaternion({ component }: TrackDefinition): boolean {
+  return component === 'Rotation' || component === 'PostRotation'
+}
+
+export function clipError(name: unknown, problem: string): TransformError {
+  return new TransformError('bad-clip', `Clip ${show(name)}: ${problem}. Correct the clip, or export it again.`)
+}
+
+function checkTrack(definition: TrackDefinition, fail: (problem: string) => never): Track {
+  const readList = (what: 'times' | 'values'): Float32Array => {
+    const list = definition[what]
+    if (!(isCount(list?.length) && list.length > 0 && list.length <= MAX_NUMBERS)) {
+      fail(`${what} must be a list of 1 to ${MAX_NUMBERS} numbers, but is ${show(list)}`)
+    }
+    const fault = faultInNumbers(list, list.length, true)
+    return fault ? fail(`${what} ${fault}`) : Float32Array.from(list)
+  }
+  const { target, component, field, interpolation: given = 'linear' } = definition
+  if (typeof target !== 'string' && (typeof target !== 'object' || !target)) fail('its target must be a node or a name')
+  const shape = SHAPES[NAMES.indexOf(component as ComponentName)]
+  const isMorph = component === 'MorphWeights'
+  if (!isMorph && (!shape?.fields.length || shape === MATRIX || shape === ENTITY)) {
+    fail(`${show(component)} is not the name of a vector, quaternion or scalar component`)
+  }
+  const interpolation = INTERPOLATIONS.get(typeof given === 'string' && given.toLowerCase())
+  if (!interpolation) fail(`interpolation must be "step", "linear" or "cubic", but is ${show(given)}`)
+  const fields = isMorph ? MAX_MORPH_TARGETS : shape.fields.length
+  const isFieldSound = isCount(field)
+    ? field < fields && !isQuaternion(definition)
+    : isMorph && typeof field === 'string'
+  if (field !== undefined && !isFieldSound) fail(`${component} has no field ${show(field)} that can be driven alone`)
+
+  const track = { ...definition, interpolation, times: readList('times'), values: readList('values') }
+  const late = track.times.findIndex((time, key) => time < track.times[key - 1])
+  if (late > 0) fail(`its times are out of order at key ${late}`)
+  const width = widthOf(track)
+  const wanted = field !== undefined ? 1 : isMorph ? Math.min(Math.ceil(width), fields) : fields
+  if (width === wanted) return track
+  const perKey = wanted * (interpolation === 'cubic' ? 3 : 1)
+  return fail(
+    `${track.times.length} keys need ${track.times.length * perKey} values, but it has ${track.values.length}`,
+  )
+}
+
+const MAX_MORPH_TARGETS = 4096
+
+export function checkClip(definition: ClipDefinition & Partial<Omit<Clip, 'tracks'>>): Clip {
+  const { name = '', tracks, startsAt = 0, skipped = [] } = Object(definition) as typeof definition
+  if (!Array.isArray(tracks)) throw clipError(name, `tracks must be an array, but is ${show(tracks)}`)
+  const checked = Array.from(tracks as TrackDefinition[], (track, index) =>
+    checkTrack(Object(track) as TrackDefinition, (problem) => {
+      const targetName = track?.target && nameOf(track.target)
+      throw clipError(name, `in track ${index}${targetName ? ` (${show(targetName)})` : ''}, ${problem}`)
+    }),
+  )
+  const { duration = checked.reduce((last, { times }) => Math.max(last, times.at(-1)!), 0) } = definition
+  if (!(Number.isFinite(duration) && duration >= 0)) throw clipError(name, `its duration cannot be ${show(duration)}`)
+  return { name: typeof name === 'string' ? name : '', duration, startsAt, tracks: checked, skipped }
+}
+
+/** Checks and copies a clip that you have written by hand. */
+export function createClip(definition: ClipDefinition): Clip {
+  return checkClip(definition)
+}

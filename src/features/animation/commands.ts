@@ -1,0 +1,93 @@
+import type { Arena } from '../../memory/arena.js'
+import type { Animator } from './animator.js'
+import { Command, Mode } from './format.js'
+import type { Layer } from './layer.js'
+import type { Pose } from './pose.js'
+
+/** An animator has at most this many commands per layer. */
+const COMMANDS_PER_LAYER = 2
+/** Weights that were faded apart may add up to a little under 1. */
+const WHOLE_WEIGHT = 1 - 1e-6
+
+/** One frame's work for the kernel. */
+export class CommandList {
+  length = 0
+  private words: Uint32Array = new Uint32Array(0)
+  private floats: Float32Array = new Float32Array(0)
+  /** What the next command gets for `Starts`. */
+  private starts = 0
+
+  constructor(private readonly arena: Arena) {}
+
+  get address(): number {
+    return this.words.byteOffset
+  }
+
+  /** Makes room for that many layers. Call it as they are added, so that a frame cannot run out. */
+  reserve(layers: number): void {
+    const { arena, words } = this
+    const needed = (layers * COMMANDS_PER_LAYER + 1) * Command.Length
+    if (needed <= words.length) return
+    const address = arena.allocate(8 * needed, 'the playing clips')
+    this.words = new Uint32Array(arena.buffer, address, 2 * needed)
+    this.floats = new Float32Array(arena.buffer, address, 2 * needed)
+    if (words.length > 0) arena.free(words.byteOffset, words.byteLength)
+  }
+
+  add({ layers, pose }: Animator): void {
+    if (layers.length === 1 && layers[0].weight >= 1) {
+      this.starts = -1
+      return void this.push(Mode.Replace, layers[0], pose)
+    }
+    this.starts = pose.restLength
+    // Where the clips without a mask leave no channel short of a whole weight, the rest pose has no part.
+    let totalOnAll = 0
+    for (let index = 0; index < layers.length; index++) {
+      const layer = layers[index]
+      if (layer.binding.maskKey || layer.weight === 0) continue
+      this.push(Mode.Average, layer, pose)
+      if (layer.binding.channels.length === pose.drivenCount) totalOnAll += layer.weight
+    }
+    if (totalOnAll < WHOLE_WEIGHT)
+      for (let index = 0; index < layers.length; index++) this.push(Mode.Rest, layers[index], pose)
+    for (let index = 0; index < layers.length; index++)
+      if (layers[index].binding.maskKey) this.addMasked(layers, index, pose)
+  }
+
+  finish(): void {
+    this.words[this.length * Command.Length + Command.Starts] = -1
+  }
+
+  /** Clips with one mask share out their weights among themselves, and leave what remains of 1 to the pose below. */
+  private addMasked(layers: readonly Layer[], index: number, pose: Pose): void {
+    const layer = layers[index]
+    if (layer.weight === 0) return
+    let total = 0
+    let soFar = 0
+    for (let other = 0; other < layers.length; other++) {
+      if (layers[other].binding.maskKey !== layer.binding.maskKey) continue
+      total += layers[other].weight
+      if (other <= index) soFar = total
+    }
+    const at = this.push(Mode.Override, layer, pose)
+    this.floats[at + Command.Weight] = layer.weight / (soFar + Math.max(1 - total, 0))
+  }
+
+  private push(mode: Mode, layer: Layer, pose: Pose): number {
+    const { words, floats } = this
+    const at = this.length++ * Command.Length
+    words[at + Command.Mode] = mode
+    words[at + Command.Starts] = this.starts
+    words[at + Command.Blocks] = layer.binding.stored.address
+    words[at + Command.Lanes] = layer.binding.lanes.byteOffset
+    words[at + Command.Slots] = pose.slots.byteOffset
+    if (mode !== Mode.Replace) {
+      words[at + Command.Rest] = pose.floats.byteOffset
+      words[at + Command.Weights] = pose.floats.byteOffset + 4 * pose.restLength
+    }
+    floats[at + Command.Time] = layer.time
+    floats[at + Command.Weight] = layer.weight
+    this.starts = 0
+    return at
+  }
+}

@@ -1,0 +1,153 @@
+import type { EntityId } from 'bitecs'
+import type { EditingParts } from '../../hierarchy/edits.js'
+import type { Arena } from '../../memory/arena.js'
+import type { Field } from '../../memory/storage.js'
+import type { Layer } from './layer.js'
+import type { MorphWeights } from './morph-weights.js'
+import { MORPH, slotOf, type Binding, type Channel, type Rig } from './rig.js'
+import { eulerOwnerOf, giveToEuler, prepareTarget } from './targets.js'
+
+export interface PoseContext {
+  readonly parts: EditingParts
+  readonly arena: Arena
+  readonly morphs: MorphWeights
+}
+
+const NO_FLOATS = new Float32Array(0)
+
+/** One animator's entities, which of their values its clips drive, and what those values were before. */
+export class Pose {
+  /** Per node: four times its entity's id, and the address of its morph weights. Both are 0 once it is removed. */
+  readonly slots: Uint32Array
+  /** The rest pose, and after it as many blended weights. */
+  floats: Float32Array = NO_FLOATS
+  /** How many channels are driven. */
+  drivenCount = 0
+  /** The two lists below must be worked out again. */
+  isStale = false
+  /** Pairs of a bitset word and its bits: the driven entities. */
+  footprint: number[] = []
+  /** Triples of an entity, a driven quaternion, and the Euler component that owns it. */
+  eulerOwners: number[] = []
+  /** By a channel's offset: how many clips drive it. */
+  private drivers = new Uint16Array(0)
+
+  constructor(
+    private readonly context: PoseContext,
+    readonly rig: Rig,
+    eids: readonly EntityId[],
+  ) {
+    const { arena } = context
+    const length = slotOf(eids.length)
+    this.slots = new Uint32Array(arena.buffer, arena.allocate(4 * length, 'an animator'), length)
+    eids.forEach((eid, node) => this.setEntity(node, eid))
+  }
+
+  get restLength(): number {
+    return this.drivers.length
+  }
+
+  entityOf(node: number): EntityId {
+    return this.slots[slotOf(node)] >>> 2
+  }
+
+  setEntity(node: number, eid: EntityId): void {
+    this.slots[slotOf(node)] = 4 * eid
+    this.slots[slotOf(node, true)] = this.context.morphs.of(eid).byteOffset
+    this.isStale = true
+  }
+
+  /** Takes all the room that `drive` needs, so that it cannot fail halfway. */
+  reserve({ channels }: Binding): void {
+    const counts = new Map<number, Channel>()
+    for (const channel of channels) {
+      if (channel.id === MORPH && channel.field >= (counts.get(channel.node)?.field ?? 0))
+        counts.set(channel.node, channel)
+    }
+    for (const [node, { field, restWeights }] of counts) {
+      if (this.entityOf(node)) this.context.morphs.ensure(this.entityOf(node), field + 1, restWeights)
+    }
+    this.grow(this.rig.restLength)
+  }
+
+  drive({ channels }: Binding): void {
+    const { parts } = this.context
+    this.isStale = true
+    for (const channel of channels) {
+      const eid = this.entityOf(channel.node)
+      if (this.drivers[channel.offset]++ > 0) continue
+      this.drivenCount++
+      if (!eid) continue
+      if (channel.id !== MORPH) prepareTarget(parts, eid, channel.id)
+      for (let at = 0; at < channel.fields; at++)
+        this.floats[channel.offset + at] = this.arrayOf(channel, at)[this.indexOf(channel)]
+    }
+  }
+
+  /** What no clip drives any more goes back to rest. */
+  release({ channels }: Binding): void {
+    const { parts } = this.context
+    this.isStale = true
+    for (const channel of channels) {
+      const eid = this.entityOf(channel.node)
+      if (--this.drivers[channel.offset] > 0) continue
+      this.drivenCount--
+      if (!eid) continue
+      for (let at = 0; at < channel.fields; at++)
+        this.arrayOf(channel, at)[this.indexOf(channel)] = this.floats[channel.offset + at]
+      if (channel.id === MORPH) continue
+      const owner = eulerOwnerOf(parts.entities.mask[eid], channel.id)
+      if (owner) giveToEuler(parts, eid, channel.id, owner)
+      parts.edits.markChanged(eid)
+    }
+  }
+
+  copyFrom(source: Pose): void {
+    this.grow(source.restLength)
+    this.floats.set(source.floats)
+    this.drivers.set(source.drivers)
+    this.drivenCount = source.drivenCount
+  }
+
+  review(layers: readonly Layer[]): void {
+    const { mask } = this.context.parts.entities
+    const words = new Map<number, number>()
+    this.eulerOwners = []
+    for (const { binding } of layers) {
+      for (const { node, id, fields } of binding.channels) {
+        const eid = this.entityOf(node)
+        if (!eid || id === MORPH) continue
+        words.set(eid >> 5, (words.get(eid >> 5) ?? 0) | (1 << eid))
+        if (fields === 4 && eulerOwnerOf(mask[eid], id)) this.eulerOwners.push(eid, id, eulerOwnerOf(mask[eid], id))
+      }
+    }
+    this.footprint = [...words].flat()
+    this.isStale = false
+  }
+
+  dispose(): void {
+    for (const { byteOffset, byteLength } of [this.slots, this.floats])
+      if (byteLength) this.context.arena.free(byteOffset, byteLength)
+  }
+
+  private arrayOf({ node, id, field }: Channel, at: number): Field {
+    return id === MORPH
+      ? this.context.morphs.of(this.entityOf(node))
+      : this.context.parts.storage.values[id][field + at]
+  }
+
+  private indexOf({ node, id, field }: Channel): number {
+    return id === MORPH ? field : this.entityOf(node)
+  }
+
+  private grow(length: number): void {
+    const { arena } = this.context
+    const { floats, drivers } = this
+    if (length <= drivers.length) return
+    this.floats = new Float32Array(arena.buffer, arena.allocate(8 * length, 'an animator'), 2 * length)
+    this.floats.set(floats.subarray(0, drivers.length))
+    this.drivers = new Uint16Array(length)
+    this.drivers.set(drivers)
+    if (floats.length > 0) arena.free(floats.byteOffset, floats.byteLength)
+  }
+}

@@ -1,0 +1,179 @@
+import { NAMES } from '../../components/catalog.js'
+import type { Id } from '../../components/ids.js'
+import type { ComponentName } from '../../components/types.js'
+import { show } from '../../errors/errors.js'
+import type { Arena } from '../../memory/arena.js'
+import type { Storage } from '../../memory/storage.js'
+import { groupsOf } from './bake.js'
+import type { ClipStore, StoredClip } from './clip-store.js'
+import { nameOf, type Clip } from './clip.js'
+import type { Curve } from './curves.js'
+import { Lanes } from './format.js'
+
+/** In place of a component's id. */
+export const MORPH = -1
+/** So many bindings are kept for the next time that their clips play. */
+const MAX_IDLE_BINDINGS = 64
+
+/** One number, or one quaternion, of one node. */
+export interface Channel {
+  readonly node: number
+  readonly id: Id | typeof MORPH
+  readonly field: number
+  readonly fields: number
+  /** In an animator's rest pose, counted in floats. */
+  readonly offset: number
+  readonly restWeights: readonly number[] | undefined
+}
+
+/** One clip's lanes on one rig, or on a part of it. */
+export interface Binding {
+  readonly stored: StoredClip
+  /** Names the nodes that it is limited to, or is empty. */
+  readonly maskKey: string
+  readonly lanes: Uint32Array
+  readonly channels: readonly Channel[]
+  /** The names of the targets that the rig lacks. */
+  readonly missing: readonly string[]
+  users: number
+}
+
+interface SourceNode {
+  readonly uuid?: string
+  readonly rotation?: { readonly order?: string }
+  readonly morphTargetDictionary?: Record<string, number>
+}
+
+/** Each node has two slots in an animator: for its entity, and for its morph weights. Slot 0 stays empty. */
+export const slotOf = (node: number, isMorph = false): number => 1 + 2 * node + Number(isMorph)
+
+/** three.js's loaders rewrite names like this, so a clip and a rig may spell one name differently. */
+const plainName = (name: string): string => name.replace(/\s/g, '_').replace(/[[\].:/]/g, '')
+
+/** What all animators of one list of source nodes share. */
+export class Rig {
+  users = 0
+  /** The floats in an animator's rest pose. The first four stand in for lanes with no channel. */
+  restLength = 4
+  private readonly indexOf = new Map<unknown, number>()
+  private readonly channels = new Map<string, Channel>()
+  private readonly bindings = new Map<Clip, Binding[]>()
+  private readonly idle = new Set<Binding>()
+
+  constructor(
+    readonly nodes: readonly unknown[],
+    private readonly storage: Storage,
+    private readonly arena: Arena,
+    private readonly clips: ClipStore,
+  ) {
+    const names = nodes.map((node) => nameOf(node as object) || undefined)
+    const aliases = [
+      nodes,
+      names,
+      nodes.map((node) => (node as SourceNode).uuid),
+      names.map((name) => name && plainName(name)),
+    ]
+    for (const keys of aliases)
+      keys.forEach((key, node) => key === undefined || this.indexOf.has(key) || this.indexOf.set(key, node))
+  }
+
+  acquire(clip: Clip, mask?: readonly number[]): Binding {
+    const maskKey = mask ? `:${mask.join()}` : ''
+    let binding = this.bindings.get(clip)?.find((known) => known.maskKey === maskKey)
+    if (!binding) {
+      binding = this.bind(clip, maskKey, mask && new Set(mask))
+      this.bindings.set(clip, [...(this.bindings.get(clip) ?? []), binding])
+    }
+    return this.retain(binding)
+  }
+
+  retain(binding: Binding): Binding {
+    if (binding.users++ === 0) this.idle.delete(binding)
+    return binding
+  }
+
+  release(binding: Binding): void {
+    if (--binding.users > 0 || this.idle.add(binding).size <= MAX_IDLE_BINDINGS) return
+    const [oldest] = this.idle
+    this.free(oldest)
+  }
+
+  /** Call when no animator is left. */
+  dispose(): void {
+    for (const binding of this.idle) this.free(binding)
+  }
+
+  private free(binding: Binding): void {
+    const { stored, lanes } = binding
+    const others = this.bindings.get(stored.clip)!.filter((known) => known !== binding)
+    if (others.length > 0) this.bindings.set(stored.clip, others)
+    else this.bindings.delete(stored.clip)
+    this.idle.delete(binding)
+    this.arena.free(lanes.byteOffset, lanes.byteLength)
+    this.clips.release(stored)
+  }
+
+  private findNode(target: object | string): number | undefined {
+    const name = nameOf(target)
+    // In three.js, a track with no name drives the root.
+    if (target === '') return 0
+    return (
+      this.indexOf.get(target) ?? (name ? (this.indexOf.get(name) ?? this.indexOf.get(plainName(name))) : undefined)
+    )
+  }
+
+  private channelOf({ track, field, fields }: Curve): Channel | undefined {
+    const node = this.findNode(track.target)
+    if (node === undefined) return undefined
+    const source = this.nodes[node] as SourceNode
+    const first = typeof track.field === 'string' ? source.morphTargetDictionary?.[track.field] : (track.field ?? 0)
+    if (typeof first !== 'number') return undefined
+    const order = track.usesNodeOrder && source.rotation?.order
+    const id = NAMES.indexOf(
+      (order ? `RotationEuler${[...order].reverse().join('')}` : track.component) as ComponentName,
+    )
+    const key = `${node} ${id} ${first + field}`
+    if (!this.channels.has(key)) {
+      this.channels.set(key, {
+        node,
+        id,
+        field: first + field,
+        fields,
+        offset: this.restLength,
+        restWeights: track.restWeights,
+      })
+      this.restLength += fields
+    }
+    return this.channels.get(key)
+  }
+
+  private bind(clip: Clip, maskKey: string, mask: Set<number> | undefined): Binding {
+    const stored = this.clips.acquire(clip)
+    const length = stored.blocks.reduce((sum, block) => sum + groupsOf(block) * Lanes.Length, 0)
+    let lanes: Uint32Array
+    try {
+      lanes = new Uint32Array(this.arena.buffer, this.arena.allocate(4 * length, `clip ${show(clip.name)}`), length)
+    } catch (error) {
+      this.clips.release(stored)
+      throw error
+    }
+    const channels = new Set<Channel>()
+    const missing = new Set<string>()
+    let group = 0
+    for (const block of stored.blocks) {
+      block.curves.forEach((curve, index) => {
+        const channel = this.channelOf(curve)
+        if (!channel) missing.add(nameOf(curve.track.target) ?? 'an unnamed node')
+        if (!channel || channels.has(channel) || mask?.has(channel.node) === false) return
+        const { node, id, field, offset } = channel
+        const lane = (group + (index >> 2)) * Lanes.Length + (index & 3)
+        channels.add(channel)
+        lanes[lane + Lanes.Slot] = 4 * slotOf(node, id === MORPH)
+        lanes[lane + Lanes.Base] = id === MORPH ? 4 * field : this.storage.values[id][field].byteOffset
+        lanes[lane + Lanes.Channel] = 4 * offset
+      })
+      group += groupsOf(block)
+    }
+    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], users: 0 }
+  }
+}

@@ -1,0 +1,63 @@
+// Gives an entity what a track needs in order to count, without moving it.
+import type { EntityId } from 'bitecs'
+import { eulerOrderOf, has, idsIn, lowestBit } from '../../components/catalog.js'
+import { Id, Stage } from '../../components/ids.js'
+import { RULES, selectInputs } from '../../components/rules.js'
+import { assign, assignScale, type EditingParts } from '../../hierarchy/edits.js'
+import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
+import { newQuaternion, newVector } from '../../maths/scratch.js'
+import { readValue, writeValue } from '../../memory/values.js'
+import type { Parts } from '../../world/state.js'
+
+const angles = newVector()
+const rotation = newQuaternion()
+const scale = newVector()
+
+/** The Euler stage that writes `Rotation` or `PostRotation`. */
+const eulerStageOf = (id: Id): Stage => (id === Id.Rotation ? Stage.RotationEuler : Stage.PostRotationEuler)
+
+/** The Euler component that owns the entity's `Rotation` or `PostRotation`, or 0. */
+export function eulerOwnerOf(mask: number, id: Id): Id {
+  const owner = id === Id.Rotation || id === Id.PostRotation ? selectInputs(eulerStageOf(id), mask) : 0
+  return owner && lowestBit(owner)
+}
+
+/** Brings a quaternion that Euler angles own up to date with them. */
+function takeFromEuler(parts: EditingParts, eid: EntityId, id: Id): void {
+  const owner = eulerOwnerOf(parts.entities.mask[eid], id)
+  if (!owner) return
+  assign(parts, eid, id, eulerToQuaternion(rotation, readValue(parts.storage, owner, eid, angles), eulerOrderOf(owner)))
+}
+
+/** Writes a quaternion to the Euler angles that own it. */
+export function giveToEuler({ storage }: Parts<'storage'>, eid: EntityId, id: Id, owner: Id): void {
+  writeValue(storage, owner, eid, quaternionToEuler(angles, readValue(storage, id, eid, rotation), eulerOrderOf(owner)))
+}
+
+function prepareEuler(parts: EditingParts, eid: EntityId, id: Id, output: Id): void {
+  const { entities } = parts
+  prepareTarget(parts, eid, output)
+  if (eulerOwnerOf(entities.mask[eid], output) === id) return
+  for (const rival of idsIn(RULES[eulerStageOf(output)].inputs & ~(1 << id))) entities.remove(eid, rival)
+  entities.add(eid, id)
+  giveToEuler(parts, eid, output, id)
+}
+
+function prepareScale(parts: EditingParts, eid: EntityId, id: Id): void {
+  const rival = id === Id.Scale ? Id.NonUniformScale : Id.Scale
+  if (!parts.entities.has(eid, rival)) return
+  scale.fill(parts.storage.values[parts.entities.has(eid, Id.Scale) ? Id.Scale : rival][0][eid])
+  if (id === Id.Scale) assign(parts, eid, id, scale)
+  else assignScale(parts, eid, scale)
+}
+
+export function prepareTarget(parts: EditingParts, eid: EntityId, id: Id): void {
+  if (has(RULES[Stage.RotationEuler].inputs, id)) return prepareEuler(parts, eid, id, Id.Rotation)
+  if (has(RULES[Stage.PostRotationEuler].inputs, id)) return prepareEuler(parts, eid, id, Id.PostRotation)
+  if (id === Id.Scale || id === Id.NonUniformScale) prepareScale(parts, eid, id)
+  parts.entities.add(eid, id)
+  takeFromEuler(parts, eid, id)
+  // Pivots and PostRotation count only through their composite.
+  if (has(RULES[Stage.TrsToLocalToWorld].inputs, id)) return
+  parts.entities.add(eid, has(RULES[Stage.CompositeScale].inputs, id) ? Id.CompositeScale : Id.CompositeRotation)
+}

@@ -1,0 +1,76 @@
+import { getWorldPosition, transformSystem } from 'bitecs-transforms'
+import { addAnimator, animationSystem, playClip, readGltfClips } from 'bitecs-transforms/animation'
+import { convertGltf, readGltf } from 'bitecs-transforms/gltf'
+import { addGltfSkins, getSkinMatrices, skinMatrixSystem } from 'bitecs-transforms/skinning'
+import { mat4 } from 'gl-matrix'
+import { MeshoptDecoder, MeshoptEncoder } from 'meshoptimizer'
+import { createAnimatedGltf, packAccessors } from '../support/animated-gltf.js'
+import { expectClose, setUp } from '../support/world.js'
+
+const bytesOf = (json) => Buffer.from(JSON.stringify(json))
+const contentsOf = (json) => Buffer.from(json.buffers[0].uri.split(',')[1], 'base64')
+
+function poseAtOneSecond({ json, buffers }) {
+  const { world, position, axis } = setUp()
+  const entities = convertGltf(world, json)
+  addAnimator(world, 1, entities)
+  playClip(world, 1, readGltfClips(json, buffers)[0])
+  transformSystem(animationSystem(world, 1))
+  return [...position(1), ...axis(1, 0)]
+}
+const HALF_OPEN = [4, 0, 0, 0, 1, 0]
+
+test('sparse accessors and normalised integers play', async () => {
+  expectClose(poseAtOneSecond(await readGltf(bytesOf(createAnimatedGltf()))), HALF_OPEN, 1e-4)
+})
+
+test('a buffer outside the file comes through loadUri, and is asked for by name without it', async () => {
+  const json = createAnimatedGltf()
+  const files = { 'door.bin': contentsOf(json) }
+  json.buffers[0].uri = 'door.bin'
+  expectClose(poseAtOneSecond(await readGltf(bytesOf(json), { loadUri: async (uri) => files[uri] })), HALF_OPEN, 1e-4)
+  expect(() => poseAtOneSecond({ json })).toThrow(/"door.bin".*loadUri/)
+})
+
+test('meshopt compression is undone by a decoder, and named without one', async () => {
+  await MeshoptEncoder.ready
+  const json = createAnimatedGltf()
+  const packed = MeshoptEncoder.encodeGltfBuffer(contentsOf(json).subarray(0, 8), 2, 4, 'ATTRIBUTES')
+  json.buffers.push({ uri: `data:;base64,${Buffer.from(packed).toString('base64')}` }, { byteLength: 8 })
+  const extension = { buffer: 1, byteLength: packed.length, byteStride: 4, count: 2, mode: 'ATTRIBUTES' }
+  json.bufferViews[0] = { buffer: 2, byteLength: 8, extensions: { EXT_meshopt_compression: extension } }
+
+  expectClose(poseAtOneSecond(await readGltf(bytesOf(json), { meshoptDecoder: MeshoptDecoder })), HALF_OPEN, 1e-4)
+  await expect(readGltf(bytesOf(json))).rejects.toThrow(/EXT_meshopt_compression/)
+  expect(() => readGltfClips(json)).toThrow(/EXT_meshopt_compression/)
+})
+
+test('inverse bind matrices may be a sparse accessor with no buffer view', () => {
+  const json = packAccessors([
+    ['MAT4', mat4.fromTranslation(mat4.create(), [0, -3, 0])],
+    ['SCALAR', Uint16Array.of(0, 0)],
+  ])
+  const sparse = { count: 1, indices: { bufferView: 1, componentType: 5123 }, values: { bufferView: 0 } }
+  json.accessors[0] = { type: 'MAT4', componentType: 5126, count: 1, sparse }
+  Object.assign(json, { nodes: [{ skin: 0 }], skins: [{ joints: [0], inverseBindMatrices: 0 }] })
+  const { world } = setUp()
+  const [eid] = addGltfSkins(world, json, convertGltf(world, json))
+  expect(getSkinMatrices(skinMatrixSystem(transformSystem(world)), eid)[13]).toBe(-3)
+})
+
+test('GPU instances become entities where the buffers are given, and a warning otherwise', () => {
+  const json = packAccessors([['VEC3', Float32Array.of(1, 0, 0, 2, 0, 0, 3, 0, 0)]])
+  json.nodes = [
+    { translation: [10, 0, 0], extensions: { EXT_mesh_gpu_instancing: { attributes: { TRANSLATION: 0 } } } },
+  ]
+  const { world, warnings } = setUp()
+  const eids = [...convertGltf(world, json, { buffers: [] }).values()]
+  expect([eids.map((eid) => getWorldPosition(world, eid)[0]), warnings]).toEqual([[10, 11, 12, 13], []])
+  expect([convertGltf(world, json).size, warnings[0].code]).toEqual([1, 'instances-skipped'])
+})
+
+test('an accessor past its buffer names the clip and the track', () => {
+  const json = createAnimatedGltf()
+  json.accessors[1].count = 2 ** 40
+  expect(() => readGltfClips(json)).toThrow(/track 0 of clip "open", reaches past the end/)
+})
