@@ -16,6 +16,9 @@ const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports
 
 const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engines are typed by shape, never imported.' }
 
+/** The only code that imports another package, each an optional peer. */
+const WITH_PEERS = ['src/engines/three/crowd/**']
+
 const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
   // The 'js' backend runs on the systems' formulas.
   const above = LAYERS.slice(index + 1).filter((other) => !(layer === 'update' && other === 'systems'))
@@ -35,6 +38,7 @@ export default defineConfig(
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layerRules,
+  { files: WITH_PEERS, rules: { 'no-restricted-imports': 'off' } },
   {
     files: ['src/**'],
     ignores: ['src/ecs/**'],

@@ -1,33 +1,23 @@
-import { buildSync } from 'esbuild'
+import { readFileSync } from 'node:fs'
 import { launchChromium } from '../scripts/chromium.js'
-import type { MotionTimes } from './frames.js'
-import type { SubjectName } from './subjects/index.js'
+import { serveModule } from '../scripts/serve-module.js'
 
-/** Milliseconds per update of `crowd`, all moving, each subject in a page of its own. */
-export async function measureInChromium(
-  names: SubjectName[],
-  size: number,
-): Promise<{ version: string; updates: number[] }> {
-  const [script] = buildSync({
-    entryPoints: ['bench/frames.ts'],
-    bundle: true,
-    globalName: 'bench',
-    external: ['@babylonjs/*', 'playcanvas'],
-    write: false,
-  }).outputFiles
+/** Calls one of a module's exports in a Chromium of its own. `file` is served at `/file`. */
+export async function measureInChromium<Result>(
+  entry: string,
+  name: string,
+  args: unknown[],
+  file = '',
+): Promise<Result> {
+  console.error(`  measuring ${name} ${JSON.stringify(args)} in Chromium`)
+  const server = await serveModule(entry, (_, response) => response.end(file && readFileSync(file)))
   const browser = await launchChromium()
-  const updates: number[] = []
   try {
-    for (const name of names) {
-      console.error(`  measuring ${name} in Chromium`)
-      const page = await browser.newPage()
-      await page.addScriptTag({ content: script.text })
-      const times: MotionTimes = await page.evaluate(`bench.measureFrames('${name}', 'crowd', ${size}, ['all'])`)
-      updates.push(times.all!.update)
-      await page.close()
-    }
-    return { version: browser.version(), updates }
+    const page = await browser.newPage()
+    await page.goto(server.url)
+    return await page.evaluate(`exposed.${name}(...${JSON.stringify(args)})`)
   } finally {
     await browser.close()
+    server.close()
   }
 }

@@ -1,23 +1,29 @@
-import { getChangedEntities, type TransformOptions } from 'bitecs-transforms'
+import { createWorld } from 'bitecs'
+import { getChangedEntities, registerTransforms, transformSystem, type TransformOptions } from 'bitecs-transforms'
+import { animationSystem, playClip } from 'bitecs-transforms/animation'
+import { createCrowd, crowdSystem, spawnMember } from 'bitecs-transforms/crowd'
 import { getHeapStatistics } from 'node:v8'
+import { PerspectiveCamera, Scene } from 'three'
 import { createCharacter } from '../examples/models/character.js'
-import { createCharacters } from './characters.js'
+import { createCharacters, FRAME_SECONDS } from './characters.js'
 import { createScene, movingNodes, poseAt, type SceneName } from './scenes.js'
 import { createOurs } from './subjects/ours.js'
 import { median } from './timing.js'
 
 const FRAMES = 400
+/** Code that runs once a frame boxes its numbers until V8 has optimised it. */
+const FRAMES_TO_OPTIMISE = 10_000
 
 /** Bytes that `work` adds to the heap, less what the measuring itself adds. */
-function garbageOf(work: () => unknown, write?: (frame: number) => void): number {
+function garbageOf(work: () => unknown, write?: (frame: number) => void, frames = FRAMES): number {
   const growthOf = (measured: () => unknown): number => {
-    const samples = Array.from({ length: FRAMES }, (_, frame) => {
+    const samples = Array.from({ length: frames }, (_, frame) => {
       write?.(frame)
       const before = getHeapStatistics().used_heap_size
       measured()
       return getHeapStatistics().used_heap_size - before
     })
-    return median(samples.slice(FRAMES / 2))
+    return median(samples.slice(-FRAMES / 2))
   }
   return growthOf(work) - growthOf(() => {})
 }
@@ -34,9 +40,18 @@ export function measureGarbage(name: SceneName, options: TransformOptions, size:
 }
 
 const FEATURE_FRAMES = {
-  animation: (options: TransformOptions) => createCharacters(createCharacter(), 2, 200, options).update,
+  animation: (options: TransformOptions) => createCharacters(createCharacter(), 2, 10, options).update,
+  crowds(options: TransformOptions): () => unknown {
+    const world = createWorld()
+    registerTransforms(world, options)
+    const crowd = createCrowd(world, createCharacter())
+    for (let x = 0; x < 10; x++) playClip(world, spawnMember(world, crowd, { position: [x, 0, -5] }), crowd.clips[1])
+    new Scene().add(crowd.object)
+    const camera = new PerspectiveCamera()
+    return () => crowdSystem(transformSystem(animationSystem(world, FRAME_SECONDS)), camera)
+  },
 }
 
 export function measureFeatureGarbage(name: keyof typeof FEATURE_FRAMES, options: TransformOptions): number {
-  return garbageOf(FEATURE_FRAMES[name](options))
+  return garbageOf(FEATURE_FRAMES[name](options), undefined, FRAMES_TO_OPTIMISE)
 }

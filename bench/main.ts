@@ -4,12 +4,13 @@ import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
-import { measureInChromium } from './browser.js'
+import { printBrowserUpdate, printWholeFrames } from './browser-parts.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
 import { measure } from './measure.js'
 import type { Motion, SceneName } from './scenes.js'
 import type { SubjectName } from './subjects/index.js'
+import { figure, printTable, times } from './tables.js'
 import { median } from './timing.js'
 
 const { values, positionals } = parseArgs({
@@ -27,15 +28,6 @@ const MOTIONS: Motion[] = ['all', '1%', 'idle', 'churn']
 const OTHER_SCENES: SceneName[] = ['shuffled', 'rig', 'flat', 'wide', 'deep']
 const OURS: SubjectName[] = ['simd', 'manual', 'js']
 const PEERS: SubjectName[] = ['three.js', 'three.js, still', 'Babylon', 'PlayCanvas', 'gl-matrix loop']
-
-const figure = (value: number): string => String(Number(value.toPrecision(value < 10 ? 2 : 3)))
-const times = (ratio: number): string => `${figure(ratio)}×`
-
-function printTable(title: string, head: string[], rows: string[][]): void {
-  const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column].length)))
-  const line = (row: string[]): string => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`
-  console.log(`\n### ${title}\n\n${[head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n')}`)
-}
 
 function cell(results: MotionTimes, motion: Motion): string {
   return `${figure(results[motion]!.update)} (${figure(results[motion]!.withWrites)})`
@@ -175,13 +167,8 @@ function characters(): void {
   )
 }
 
-async function browser(): Promise<void> {
-  if (!findChromium()) return console.log('\nNo Chromium on PATH or in CHROMIUM_PATH, so the browser part is left out.')
-  const names: SubjectName[] = ['three.js', 'simd', 'js']
-  const { version, updates } = await measureInChromium(names, SIZE)
-  const rows = names.map((name, index) => [name, figure(updates[index]), times(updates[0] / updates[index])])
-  printTable(`crowd, all moving, in Chromium ${version}`, ['Subject', 'ms per update', 'Against three.js'], rows)
-}
+const inChromium = (part: () => Promise<void>) => (): Promise<void> | void =>
+  findChromium() ? part() : console.log('\nNo Chromium on PATH or in CHROMIUM_PATH, so a part is left out.')
 
 async function size(): Promise<void> {
   const rows = Object.entries(await measureBundles()).map(([name, { own, withGlMatrix }]) => [
@@ -202,7 +189,8 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   links,
   skins,
   characters,
-  browser,
+  frame: inChromium(() => printWholeFrames(MODELS, CHARACTERS)),
+  browser: inChromium(() => printBrowserUpdate(SIZE)),
   size,
 }
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS)

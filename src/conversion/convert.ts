@@ -1,4 +1,4 @@
-import type { EntityId, World } from 'bitecs'
+import { addComponent, Prefab, type EntityId, type World } from 'bitecs'
 import { NAMES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
@@ -77,6 +77,7 @@ export function convert<Node>(
   roots: Node | readonly Node[],
   source: Source<Node>,
   options: ConversionOptions<Node>,
+  asPrefab = false,
 ): Map<Node, EntityId> {
   const state = currentStateOf(world)
   const { parent } = options
@@ -90,6 +91,7 @@ export function convert<Node>(
     for (const [visit, { blueprint, follows }] of placements) {
       const eid = eids[entities.size]
       entities.set(visit.node, eid)
+      if (asPrefab) addComponent(world, eid, Prefab)
       const above = follows && (visit.isRoot ? parent : entities.get(visit.above!.node))
       if (above) checkParent(state, eid, above)
       blueprint.values.forEach((value, id) => assign(state, eid, id, value))

@@ -30,6 +30,19 @@ export class Arena {
     )
   }
 
+  floats(length: number, purpose: string): Float32Array {
+    return new Float32Array(this.buffer, this.allocate(4 * length, purpose), length)
+  }
+
+  integers(length: number, purpose: string): Int32Array {
+    return new Int32Array(this.buffer, this.allocate(4 * length, purpose), length)
+  }
+
+  /** Frees the block of a whole view. One that lies elsewhere, such as an empty stand-in, is left alone. */
+  release({ buffer, byteOffset, byteLength }: ArrayBufferView): void {
+    if (buffer === this.buffer) this.free(byteOffset, byteLength)
+  }
+
   /** Zeroes the block here rather than in `allocate`, so that pages which are never used stay untouched. */
   free(address: number, bytes: number): void {
     new Uint8Array(this.buffer, address, bytes).fill(0)

@@ -7,9 +7,9 @@ import { serveModule } from '../../scripts/serve-module.js'
 const SCREENSHOTS = '.scratch/screenshots'
 
 /** Gives a function that calls one of the module's exports in a fresh Chromium page, which must log no error. */
-export function useModuleInChromium(entry) {
+export function useModuleInChromium(entry, onOtherPath) {
   let browser, server
-  before(async () => ([browser, server] = await Promise.all([launchChromium(), serveModule(entry)])))
+  before(async () => ([browser, server] = await Promise.all([launchChromium(), serveModule(entry, onOtherPath)])))
   after(() => (server?.close(), browser?.close()))
   return async (name, ...args) => {
     const page = await browser.newPage()

@@ -13,6 +13,7 @@ import { examplesIn, linesOf, run, tool } from './support.js'
 const [example] = examplesIn('README.md')
 const compiled = (format) => transformSync(example.code, { loader: 'ts', format }).code
 const top = mkdtempSync(join(tmpdir(), 'bitecs-transforms-'))
+const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 let tarball
 
 before(() => {
@@ -69,7 +70,13 @@ for (const [name, source] of [
       assert.deepEqual(runFile('bundle.mjs', output[0].code), example.prints)
     })
 
+    // Last, so that all the above run with no optional peer.
     test('every entry point, in both formats, shares one state', () => {
+      assert.deepEqual(
+        readdirSync(join(app, 'node_modules')).filter((name) => /^three|^@babylonjs/.test(name)),
+        [],
+      )
+      run('npm', ['install', '--prefer-offline', `three@${devDependencies.three}`], app)
       const code = `
         import { createWorld } from 'bitecs'
         import { registerTransforms, transformSystem } from 'bitecs-transforms'

@@ -43,7 +43,7 @@ function describe(object: ThreeObject): NodeSpec {
   return { live }
 }
 
-const THREE: Source<ThreeObject> = {
+export const THREE: Source<ThreeObject> = {
   describe: (object) => describeAsPushed(object, describe),
   children: (object) => object.children,
   parent: (object) => object.parent,

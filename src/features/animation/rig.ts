@@ -9,6 +9,7 @@ import type { ClipStore, StoredClip } from './clip-store.js'
 import { nameOf, type Clip } from './clip.js'
 import type { Curve } from './curves.js'
 import { Lanes } from './format.js'
+import { NodeFinder } from './node-finder.js'
 
 /** In place of a component's id. */
 export const MORPH = -1
@@ -39,7 +40,6 @@ export interface Binding {
 }
 
 interface SourceNode {
-  readonly uuid?: string
   readonly rotation?: { readonly order?: string }
   readonly morphTargetDictionary?: Record<string, number>
 }
@@ -47,15 +47,12 @@ interface SourceNode {
 /** Each node has two slots in an animator: for its entity, and for its morph weights. Slot 0 stays empty. */
 export const slotOf = (node: number, isMorph = false): number => 1 + 2 * node + Number(isMorph)
 
-/** three.js's loaders rewrite names like this, so a clip and a rig may spell one name differently. */
-const plainName = (name: string): string => name.replace(/\s/g, '_').replace(/[[\].:/]/g, '')
-
 /** What all animators of one list of source nodes share. */
 export class Rig {
   users = 0
   /** The floats in an animator's rest pose. The first four stand in for lanes with no channel. */
   restLength = 4
-  private readonly indexOf = new Map<unknown, number>()
+  private readonly finder: NodeFinder
   private readonly channels = new Map<string, Channel>()
   private readonly bindings = new Map<Clip, Binding[]>()
   private readonly idle = new Set<Binding>()
@@ -66,15 +63,7 @@ export class Rig {
     private readonly arena: Arena,
     private readonly clips: ClipStore,
   ) {
-    const names = nodes.map((node) => nameOf(node as object) || undefined)
-    const aliases = [
-      nodes,
-      names,
-      nodes.map((node) => (node as SourceNode).uuid),
-      names.map((name) => name && plainName(name)),
-    ]
-    for (const keys of aliases)
-      keys.forEach((key, node) => key === undefined || this.indexOf.has(key) || this.indexOf.set(key, node))
+    this.finder = new NodeFinder(nodes)
   }
 
   acquire(clip: Clip, mask?: readonly number[]): Binding {
@@ -113,17 +102,8 @@ export class Rig {
     this.clips.release(stored)
   }
 
-  private findNode(target: object | string): number | undefined {
-    const name = nameOf(target)
-    // In three.js, a track with no name drives the root.
-    if (target === '') return 0
-    return (
-      this.indexOf.get(target) ?? (name ? (this.indexOf.get(name) ?? this.indexOf.get(plainName(name))) : undefined)
-    )
-  }
-
   private channelOf({ track, field, fields }: Curve): Channel | undefined {
-    const node = this.findNode(track.target)
+    const node = this.finder.find(track.target)
     if (node === undefined) return undefined
     const source = this.nodes[node] as SourceNode
     const first = typeof track.field === 'string' ? source.morphTargetDictionary?.[track.field] : (track.field ?? 0)

@@ -1,0 +1,51 @@
+// The parts of the benchmark that run in Chromium.
+
+import { basename } from 'node:path'
+import { measureInChromium } from './browser.js'
+import type { MotionTimes } from './frames.js'
+import { figure, printTable, times } from './tables.js'
+import type { FrameParts, FrameSetup } from './whole-frame.js'
+
+export async function printBrowserUpdate(size: number): Promise<void> {
+  const updates = new Map<string, number>()
+  for (const name of ['three.js', 'simd', 'js']) {
+    const { all } = await measureInChromium<MotionTimes>('bench/frames.ts', 'measureFrames', [
+      name,
+      'crowd',
+      size,
+      ['all'],
+    ])
+    updates.set(name, all!.update)
+  }
+  const rows = [...updates].map(([name, time]) => [name, figure(time), times(updates.get('three.js')! / time)])
+  printTable('crowd, all moving, in Chromium', ['Subject', 'ms per update', 'Against three.js'], rows)
+}
+
+export async function printWholeFrames(files: string[], count: number): Promise<void> {
+  const rows: string[][] = []
+  for (const file of files) {
+    for (const renderer of file ? (['WebGL'] as const) : (['WebGL', 'WebGPU'] as const)) {
+      const run = (subject: FrameSetup['subject']): Promise<FrameParts[]> =>
+        measureInChromium(
+          'bench/whole-frame.ts',
+          'measureWholeFrame',
+          [{ subject, renderer, count, url: file && '/file' }],
+          file,
+        )
+      const [[theirs], [full, empty]] = [await run('three.js'), await run('crowd')]
+      const row = (name: string, { steps, total }: FrameParts, gain = ''): string[] => [
+        `${basename(file) || 'Ours'}, ${renderer}`,
+        name,
+        ...[...steps, total].map(figure),
+        gain,
+      ]
+      rows.push(
+        row('three.js', theirs).fill('', 4, 5),
+        row('crowd', full, times(theirs.total / full.total)),
+        row('crowd, empty view', empty),
+      )
+    }
+  }
+  const head = ['Model', 'Subject', 'Animation', 'Transforms', 'crowdSystem', 'render', 'Frame', 'Gain']
+  printTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
+}
