@@ -101,8 +101,7 @@ export const enum Header {
   ScaleSource,
   ParentOf,
   Order,
-  /** Non-zero once a feature has set an `InheritanceRule`. */
-  HasInheritanceRule,
+
   /** Per component: the address of its first field. */
   Values,
   /** Per component: how many floats it has. */

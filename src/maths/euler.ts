@@ -8,14 +8,20 @@ const rotation = new Float64Array(9)
 
 /** The first letter of `order` is applied first, about fixed axes. */
 export function eulerToQuaternion(out: Float64Array, angles: ArrayLike<number>, order: EulerOrder): Float64Array {
-  quat.identity(out)
-  for (let step = 0; step < 3; step++) {
-    const axis = axisOf(order, step)
-    quaternion[0] = quaternion[1] = quaternion[2] = 0
-    quaternion[axis] = Math.sin(angles[axis] / 2)
-    quaternion[3] = Math.cos(angles[axis] / 2)
-    quat.multiply(out, quaternion, out)
-  }
+  const i = axisOf(order, 0)
+  const j = axisOf(order, 1)
+  const k = axisOf(order, 2)
+  // The product of the three rotations, multiplied out: the 'js' backend runs this on every entity.
+  const parity = j === (i + 1) % 3 ? 1 : -1
+  // prettier-ignore
+  const
+    si = Math.sin(angles[i] / 2), ci = Math.cos(angles[i] / 2),
+    sj = Math.sin(angles[j] / 2), cj = Math.cos(angles[j] / 2),
+    sk = Math.sin(angles[k] / 2), ck = Math.cos(angles[k] / 2)
+  out[i] = si * cj * ck - parity * ci * sj * sk
+  out[j] = ci * sj * ck + parity * si * cj * sk
+  out[k] = ci * cj * sk - parity * si * sj * ck
+  out[3] = ci * cj * ck + parity * si * sj * sk
   return out
 }
 

@@ -1,4 +1,3 @@
-import { Header } from '../components/ids.js'
 import type { Parts } from '../world/state.js'
 import type { InheritanceRule } from './backend.js'
 import { instantiate } from './simd/instance.js'
@@ -41,12 +40,7 @@ export function startKernel<Kernel>(
   return memory ? instantiate<Kernel>(compile(binary, settings.shared), memory) : createTwin()
 }
 
-export function setInheritanceRule(
-  { kernels, storage }: Parts<'kernels' | 'storage'>,
-  rule: InheritanceRule,
-  binary?: Binary,
-): void {
+export function setInheritanceRule({ kernels }: Parts<'kernels'>, rule: InheritanceRule, binary?: Binary): void {
   kernels.inheritanceBinary = binary
   kernels.inheritanceRule = rule
-  new Uint32Array(storage.buffer)[Header.HasInheritanceRule] = 1
 }

@@ -1,19 +1,22 @@
 // The backend for where WebAssembly is missing or forbidden. The twin of simd/assembly/stages.ts.
 import type { EntityId } from 'bitecs'
 import { has, lowestBit } from '../../components/catalog.js'
-import { EULER_STAGES, Id, INNER_STAGES, Size, Stage, TRS_STAGES } from '../../components/ids.js'
+import { EULER_STAGES, Id, Size, Stage, TRS_STAGES } from '../../components/ids.js'
 import { READERS, RULES } from '../../components/rules.js'
 import type { Storage } from '../../memory/storage.js'
 import { readValue, writeValue } from '../../memory/values.js'
+import { composeCompositeScale } from '../../systems/composite-scale.js'
 import type { Inputs } from '../../systems/factors.js'
-import { createValueScratch, FORMULAS } from '../../systems/formulas.js'
+import { createValueScratch } from '../../systems/formulas.js'
+import { composeParentScaleInverse } from '../../systems/parent-scale-inverse.js'
+import { composeWorldToLocal } from '../../systems/world-to-local.js'
 import type { Backend } from '../backend.js'
 import type { Kernels } from '../kernels.js'
+import { storeCompositeRotation, storeEuler, storeTrs } from './compose.js'
 import { Detector, makeDirty } from './detect.js'
-import { composePlainTrs, propagate, storeWorldMatrix } from './hot-loops.js'
+import { propagate } from './propagate.js'
 
 const result = new Float64Array(16)
-const rounded = new Float32Array(16)
 
 export class JsBackend implements Backend, Inputs {
   private readonly detector: Detector
@@ -59,28 +62,30 @@ export class JsBackend implements Backend, Inputs {
       if (!dirty[word]) continue
       const entities = dirty[word] & storage.runs[stage][word]
       dirty[word] = 0
-      let rest = isTrs ? composePlainTrs(storage, output, word, entities) : entities
-      for (; rest; rest &= rest - 1) this.runOn(stage, (word << 5) + lowestBit(rest))
+      for (let rest = entities; rest; rest &= rest - 1) {
+        const eid = (word << 5) + lowestBit(rest)
+        if (isTrs) storeTrs(storage, output, eid)
+        else if (stage === Stage.CompositeRotation) storeCompositeRotation(storage, eid)
+        else if (has(EULER_STAGES, stage)) storeEuler(storage, stage, eid)
+        else this.runFormula(stage, eid)
+      }
       makeDirty(storage, readers, word, entities)
     }
   }
 
-  private runOn(stage: Stage, eid: EntityId): void {
+  /** For the stages that seldom run on many entities. */
+  private runFormula(stage: Stage, eid: EntityId): void {
     const { storage } = this
     const { inputs, output } = RULES[stage]
     const usesParent = stage === Stage.ParentScaleInverse
     this.source = usesParent ? storage.parentOf[eid] : eid
-    const ownReads = has(INNER_STAGES, stage) ? storage.innerReads : storage.localReads
-    FORMULAS[stage](result, usesParent ? 1 << storage.scaleSource[this.source] : ownReads[eid] & inputs, this)
-
-    if (output === Id.LocalToWorld) {
-      rounded.set(result)
-      return storeWorldMatrix(storage, eid, rounded)
-    }
-    if (has(EULER_STAGES, stage)) {
-      // The shadow is written too, so that the result is not taken for a write of the user's.
-      for (let field = 0; field < 4; field++) storage.shadows[output][field][eid] = result[field]
-    }
+    const reads = usesParent ? 1 << storage.scaleSource[this.source] : storage.innerReads[eid] & inputs
+    const compose = usesParent
+      ? composeParentScaleInverse
+      : stage === Stage.CompositeScale
+        ? composeCompositeScale
+        : composeWorldToLocal
+    compose(result, reads, this)
     writeValue(storage, output, eid, result)
   }
 }

@@ -33,7 +33,8 @@ function storeHalfSineAndCosine(out: usize, angles: v128): void {
   const cosineTail = hornerStep(1.0 / 24, r2, hornerStep(-1.0 / 720, r2, splat(1.0 / 40320)))
   const cosine = hornerStep(1, r2, hornerStep(-0.5, r2, cosineTail))
 
-  const quadrant = i32x4.trunc_sat_f32x4_s(whole)
+  // Adding 1.5 · 2²³ leaves the whole number in the lowest bits, in one step where a conversion takes several.
+  const quadrant = add(whole, splat(12582912))
   const swapped = lanesWith(quadrant, 1)
   v128.store(out, negateWhere(lanesWith(quadrant, 2), pick(swapped, cosine, sine)))
   v128.store(out, negateWhere(lanesWith(i32x4.add(quadrant, i32x4.splat(1)), 2), pick(swapped, sine, cosine)), 16)
@@ -52,9 +53,10 @@ export function composeEuler(firstOrder: i32, output: i32, first: i32, lanes: i3
   let x = splat(0)
   let y = x
   let z = x
-  for (let order = 0; order < 6; order++) {
+  const inPairs = v128.or(orders, v128.shuffle<f64>(orders, orders, 1, 1))
+  for (let rest = (i32x4.extract_lane(inPairs, 0) | i32x4.extract_lane(inPairs, 1)) & 63; rest; rest &= rest - 1) {
+    const order = ctz(rest)
     const used = lanesWith(orders, 1 << order)
-    if (!v128.any_true(used)) continue
     x = pick(used, v128.load(fieldAt(firstOrder + order, 0, first)), x)
     y = pick(used, v128.load(fieldAt(firstOrder + order, 1, first)), y)
     z = pick(used, v128.load(fieldAt(firstOrder + order, 2, first)), z)

@@ -24,6 +24,26 @@ export function transform(x: v128, y: v128, z: v128, w: v128, column: usize): v1
   )
 }
 
+/** `transform` for a column that ends in 0. */
+// @inline
+export function transformAxis(x: v128, y: v128, z: v128, column: usize): v128 {
+  return add(
+    add(mul(x, v128.load32_splat(column)), mul(y, v128.load32_splat(column, 4))),
+    mul(z, v128.load32_splat(column, 8)),
+  )
+}
+
+/** Whether the last row is 0, 0, 0, 1. The integer units test that while the vector units are busy. */
+// @inline
+export function isAffine(matrix: usize): bool {
+  return !(
+    load<i32>(matrix, 12) |
+    load<i32>(matrix, 28) |
+    load<i32>(matrix, 44) |
+    (load<i32>(matrix, 60) ^ reinterpret<i32>(<f32>1))
+  )
+}
+
 /** `out` may be either factor. */
 export function multiply(out: usize, left: usize, right: usize): void {
   const x = v128.load(left)

@@ -1,14 +1,17 @@
 import { Bits, Header, Id, Stage } from '../../../components/ids'
-import { storeWorldMatrix, transform } from './matrix'
+import { isAffine, multiply, storeWorldMatrix, transformAxis } from './matrix'
 import { bitOf, bitset, header, matrixAt, scratch } from './memory'
+import { add } from './vectors'
 
 /** A feature's `InheritanceRule`. */
 declare function inherit(eid: i32, out: usize): void
 
-function propagateByRule(out: usize, moved: usize, eid: i32): void {
-  inherit(eid, scratch)
+/** For an entity with a rule, or with a projective local matrix. */
+function propagateAny(moved: usize, eid: i32, parent: i32): void {
+  if (bitOf(bitset(Bits.CustomInheritance), eid)) inherit(eid, scratch)
+  else multiply(scratch, matrixAt(Id.LocalToWorld, parent), matrixAt(Id.LocalToParent, eid))
   storeWorldMatrix(
-    out,
+    matrixAt(Id.LocalToWorld, eid),
     moved,
     eid,
     v128.load(scratch),
@@ -18,44 +21,54 @@ function propagateByRule(out: usize, moved: usize, eid: i32): void {
   )
 }
 
-// @inline
-function propagateSlots(fromSlot: i32, toSlot: i32, movedIndex: i32, hasRule: bool): void {
+/** Returns the first slot that needs `propagateAny`, or `toSlot`. With no call in it, the loop stays in registers. */
+function propagateAffine(slot: i32, toSlot: i32, moved: usize): i32 {
   const order = header(Header.Order)
   const parentOf = header(Header.ParentOf)
   const runs = bitset(Bits.Runs + Stage.LocalToParent)
   const dirty = bitset(Bits.Dirty + Stage.LocalToParent)
-  const moved = bitset(movedIndex)
+  const custom = bitset(Bits.CustomInheritance)
   const worlds = matrixAt(Id.LocalToWorld, 0)
   const locals = matrixAt(Id.LocalToParent, 0)
-  for (let slot = fromSlot; slot < toSlot; slot++) {
+  // Neighbours in the order mostly share a bitset word. `due` has those in it that need no further test.
+  let word = -1
+  let due = 0
+  for (; slot < toSlot; slot++) {
     const eid = load<i32>(order + (slot << 2))
     const parent = load<i32>(parentOf + (eid << 2))
-    if (!bitOf(runs, eid) || !(bitOf(dirty, eid) || bitOf(moved, parent))) continue
-    if (hasRule && bitOf(bitset(Bits.CustomInheritance), eid)) {
-      propagateByRule(worlds + (eid << 6), moved, eid)
-      continue
+    if (eid >> 5 != word) {
+      word = eid >> 5
+      due = load<i32>(runs + (word << 2)) & load<i32>(dirty + (word << 2)) & ~load<i32>(custom + (word << 2))
     }
-    const above = worlds + (parent << 6)
+    if (!(due & (1 << eid))) {
+      if (!bitOf(runs, eid) || !(bitOf(dirty, eid) || bitOf(moved, parent))) continue
+      if (bitOf(custom, eid)) break
+    }
     const local = locals + (eid << 6)
+    if (!isAffine(local)) break
+    const above = worlds + (parent << 6)
     const x = v128.load(above)
     const y = v128.load(above, 16)
     const z = v128.load(above, 32)
-    const w = v128.load(above, 48)
+    const origin = add(transformAxis(x, y, z, local + 48), v128.load(above, 48))
     storeWorldMatrix(
       worlds + (eid << 6),
       moved,
       eid,
-      transform(x, y, z, w, local),
-      transform(x, y, z, w, local + 16),
-      transform(x, y, z, w, local + 32),
-      transform(x, y, z, w, local + 48),
+      transformAxis(x, y, z, local),
+      transformAxis(x, y, z, local + 16),
+      transformAxis(x, y, z, local + 32),
+      origin,
     )
   }
+  return slot
 }
 
 /** LocalToWorld = the parent's LocalToWorld · LocalToParent, wherever either changed. */
-export function propagate(fromSlot: i32, toSlot: i32, movedIndex: i32): void {
-  // The loop is compiled twice, so that a world with no rule pays nothing for the check.
-  if (header(Header.HasInheritanceRule)) propagateSlots(fromSlot, toSlot, movedIndex, true)
-  else propagateSlots(fromSlot, toSlot, movedIndex, false)
+export function propagate(slot: i32, toSlot: i32, movedIndex: i32): void {
+  const moved = bitset(movedIndex)
+  for (; (slot = propagateAffine(slot, toSlot, moved)) < toSlot; slot++) {
+    const eid = load<i32>(header(Header.Order) + (slot << 2))
+    propagateAny(moved, eid, load<i32>(header(Header.ParentOf) + (eid << 2)))
+  }
 }

@@ -1,0 +1,119 @@
+// The formulas that every moving entity goes through, written out by hand: gl-matrix cannot work at an offset, and
+// copying matrices in and out of it costs more than the arithmetic.
+
+import { eulerOrderOf, has, lowestBit } from '../../components/catalog.js'
+import { Id, MATRIX_FACTORS, Stage } from '../../components/ids.js'
+import { RULES } from '../../components/rules.js'
+import { eulerToQuaternion } from '../../maths/euler.js'
+import { multiplyAt } from '../../maths/multiply.js'
+import { newQuaternion, newVector } from '../../maths/scratch.js'
+import { matricesOf, type Storage } from '../../memory/storage.js'
+import { storeWorldMatrix } from './propagate.js'
+
+type Values = readonly (readonly Float32Array[])[]
+
+/** Where a root's matrix is built, to be compared with the old one. */
+const aside = new Float32Array(16)
+const factor = new Float32Array(16)
+
+/** Translation · a quaternion component · (Scale | NonUniformScale), each where it is in `reads`. */
+function composePlain(out: Float32Array, at: number, values: Values, quaternion: Id, reads: number, eid: number): void {
+  const translation = values[Id.Translation]
+  const rotation = values[quaternion]
+  const scale = values[Id.NonUniformScale]
+  const rotates = has(reads, quaternion)
+  const x = rotates ? rotation[0][eid] : 0
+  const y = rotates ? rotation[1][eid] : 0
+  const z = rotates ? rotation[2][eid] : 0
+  const w = rotates ? rotation[3][eid] : 1
+  const stretches = has(reads, Id.NonUniformScale)
+  const uniform = has(reads, Id.Scale) ? values[Id.Scale][0][eid] : 1
+  const sx = stretches ? scale[0][eid] : uniform
+  const sy = stretches ? scale[1][eid] : uniform
+  const sz = stretches ? scale[2][eid] : uniform
+  const translates = has(reads, Id.Translation)
+  out[at] = (1 - 2 * (y * y + z * z)) * sx
+  out[at + 1] = 2 * (x * y + w * z) * sx
+  out[at + 2] = 2 * (x * z - w * y) * sx
+  out[at + 4] = 2 * (x * y - w * z) * sy
+  out[at + 5] = (1 - 2 * (x * x + z * z)) * sy
+  out[at + 6] = 2 * (y * z + w * x) * sy
+  out[at + 8] = 2 * (x * z + w * y) * sz
+  out[at + 9] = 2 * (y * z - w * x) * sz
+  out[at + 10] = (1 - 2 * (x * x + y * y)) * sz
+  out[at + 12] = translates ? translation[0][eid] : 0
+  out[at + 13] = translates ? translation[1][eid] : 0
+  out[at + 14] = translates ? translation[2][eid] : 0
+  out[at + 3] = out[at + 7] = out[at + 11] = 0
+  out[at + 15] = 1
+}
+
+/** Multiplies from right to left, and gives the result where it lies. */
+function composeWithMatrices(out: Float32Array, at: number, values: Values, reads: number, eid: number): void {
+  let right = out
+  let rightAt = at
+  if (has(reads, Id.CompositeScale)) {
+    right = values[Id.CompositeScale][0]
+    rightAt = eid * 16
+  }
+  if (right === out || !has(reads, Id.CompositeRotation)) {
+    composePlain(out, at, values, Id.Rotation, reads & ~(1 << Id.Translation), eid)
+    if (right !== out) multiplyAt(out, at, out, at, right, rightAt)
+    right = out
+    rightAt = at
+  }
+  if (has(reads, Id.CompositeRotation)) multiplyAt(out, at, values[Id.CompositeRotation][0], eid * 16, right, rightAt)
+  if (has(reads, Id.ParentScaleInverse)) multiplyAt(out, at, values[Id.ParentScaleInverse][0], eid * 16, out, at)
+  if (!has(reads, Id.Translation)) return
+  for (let column = at; column < at + 16; column += 4) {
+    const weight = out[column + 3]
+    for (let axis = 0; weight !== 0 && axis < 3; axis++)
+      out[column + axis] += weight * values[Id.Translation][axis][eid]
+  }
+}
+
+export function storeTrs(storage: Storage, output: Id, eid: number): void {
+  const reads = storage.localReads[eid]
+  const isRoot = output === Id.LocalToWorld
+  const out = isRoot ? aside : matricesOf(storage, output)
+  const at = isRoot ? 0 : eid * 16
+  if (reads & MATRIX_FACTORS) composeWithMatrices(out, at, storage.values as Values, reads, eid)
+  else composePlain(out, at, storage.values as Values, Id.Rotation, reads, eid)
+  if (isRoot) storeWorldMatrix(storage, eid, aside)
+}
+
+export function storeCompositeRotation(storage: Storage, eid: number): void {
+  const values = storage.values as Values
+  const reads = storage.innerReads[eid] & RULES[Stage.CompositeRotation].inputs
+  const out = values[Id.CompositeRotation][0]
+  const at = eid * 16
+  composePlain(out, at, values, Id.Rotation, reads, eid)
+  if (has(reads, Id.PostRotation)) {
+    composePlain(factor, 0, values, Id.PostRotation, reads, eid)
+    multiplyAt(out, at, out, at, factor, 0)
+  }
+  const pivot = values[Id.RotationPivot]
+  const pivots = has(reads, Id.RotationPivot)
+  const x = pivots ? pivot[0][eid] : 0
+  const y = pivots ? pivot[1][eid] : 0
+  const z = pivots ? pivot[2][eid] : 0
+  for (let row = 0; row < 3; row++) {
+    const offset = has(reads, Id.RotationPivotTranslation) ? values[Id.RotationPivotTranslation][row][eid] : 0
+    const rotated = out[at + row] * x + out[at + 4 + row] * y + out[at + 8 + row] * z
+    out[at + 12 + row] = pivots ? offset + pivot[row][eid] - rotated : offset
+  }
+}
+
+const angles = newVector()
+const quaternion = newQuaternion()
+
+/** The shadow is written too, so that the result is not taken for a write of the user's. */
+export function storeEuler(storage: Storage, stage: Stage, eid: number): void {
+  const { inputs, output } = RULES[stage]
+  const id = lowestBit(storage.innerReads[eid] & inputs)
+  const values = storage.values as Values
+  const shadows = storage.shadows[output] as Float32Array[]
+  for (let axis = 0; axis < 3; axis++) angles[axis] = values[id][axis][eid]
+  eulerToQuaternion(quaternion, angles, eulerOrderOf(id))
+  for (let field = 0; field < 4; field++) values[output][field][eid] = shadows[field][eid] = quaternion[field]
+}
