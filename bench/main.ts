@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
 import { printBrowserUpdate, printWholeFrames } from './browser-parts.js'
+import type { EditName } from './edits.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
 import { measure } from './measure.js'
@@ -96,6 +97,12 @@ function lifecycle(): void {
   )
 }
 
+async function edits(): Promise<void> {
+  const names = Object.keys((await import('./edits.js')).EDITS) as EditName[]
+  const rows = names.map((name) => [name, ...measure('edit', name, [SIZE / 10, SIZE]).map(figure)])
+  printTable('Edits: ms, by the number of entities', ['Edit', '10,000', '100,000'], rows)
+}
+
 function garbage(): void {
   const modes = [{}, { changeDetection: 'manual' }, { backend: 'js' }] as const
   const rows = modes.map((options, index) => [
@@ -184,6 +191,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   motions,
   scenes,
   lifecycle,
+  edits,
   garbage,
   threads,
   links,

@@ -10,6 +10,7 @@ const MEASUREMENTS = {
   memory: async () => (await import('./lifecycle.js')).measureMemory,
   garbage: async () => (await import('./garbage.js')).measureGarbage,
   featureGarbage: async () => (await import('./garbage.js')).measureFeatureGarbage,
+  edit: async () => (await import('./edits.js')).measureEdit,
   threads: async () => (await import('./threads.js')).measureThreads,
   links: async () => (await import('./links.js')).measureLinks,
   characters: async () => {

@@ -19,15 +19,23 @@ async function compile(entry: string, ...flags: string[]): Promise<Uint8Array> {
   return binary
 }
 
+/** The reverse of `decode` in src/update/simd/loader.ts. Gzipped, it is a tenth smaller than hex, and a third smaller than base64. */
+function encode(bytes: Uint8Array): string {
+  const letter = (digit: number): string => String.fromCharCode(40 + digit)
+  const shifted = Array.from(bytes, (byte) => (byte + 3) & 255)
+  return shifted.map((value) => (value < 80 ? '' : letter(79 + Math.floor(value / 80))) + letter(value % 80)).join('')
+}
+
 /** One binary serves both kinds of memory: the two builds differ only in a flag on the memory import. */
 async function embedKernel(entry: string, output: string): Promise<void> {
   const plain = await compile(entry)
   const shared = await compile(entry, '--enable', 'threads', '--sharedMemory')
   const differences = [...shared.keys()].filter((index) => plain[index] !== shared[index])
   if (differences.length !== 1) throw new Error(`${entry}: the shared build differs in ${differences.length} bytes.`)
-  // Hex is longer than base64, but a fifth smaller once gzipped.
-  const hex = Buffer.from(plain).toString('hex')
-  writeFileSync(output, `export const BINARY = { hex: '${hex}', memoryFlagAt: ${differences[0]} }\n`)
+  writeFileSync(
+    output,
+    `export const BINARY = ${JSON.stringify({ text: encode(plain), memoryFlagAt: differences[0] })}\n`,
+  )
 }
 
 function embedWorker(entry: string, output: string): void {

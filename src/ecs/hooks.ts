@@ -27,30 +27,31 @@ type Query = WorldContext['queries'] extends Set<infer Item> ? Item : never
 
 const NO_PENDING_REMOVALS = { has: (): boolean => false, remove(): void {} }
 
-/** Stands in for bitECS's list of an entity's components, which is the one thing that it updates on a prefab. */
-class ComponentList extends Set<object> {
-  isPrefab = false
+/** bitECS's list of an entity's components, which is the one thing that it updates on a prefab. */
+type ComponentList = Set<object> & { eid: EntityId; hooks: WorldHooks; isPrefab: boolean }
 
-  constructor(
-    readonly eid: EntityId,
-    private readonly hooks: WorldHooks,
-  ) {
-    super()
-  }
+function addToList(this: ComponentList, component: object): ComponentList {
+  Set.prototype.add.call(this, component)
+  this.isPrefab ||= component === Prefab
+  this.hooks.listChanged(this.eid, component, this.isPrefab)
+  return this
+}
 
-  override add(component: object): this {
-    super.add(component)
-    this.isPrefab ||= component === Prefab
-    this.hooks.listChanged(this.eid, component, this.isPrefab)
-    return this
-  }
+function deleteFromList(this: ComponentList, component: object): boolean {
+  this.isPrefab &&= component !== Prefab
+  const wasListed = Set.prototype.delete.call(this, component)
+  this.hooks.listChanged(this.eid, component, false)
+  return wasListed
+}
 
-  override delete(component: object): boolean {
-    const wasListed = super.delete(component)
-    this.isPrefab &&= component !== Prefab
-    this.hooks.listChanged(this.eid, component, false)
-    return wasListed
-  }
+/** Adds to the set itself, as making one of a subclass takes several times as long. */
+function hookList(list: ComponentList, eid: EntityId, hooks: WorldHooks): ComponentList {
+  list.eid = eid
+  list.hooks = hooks
+  list.isPrefab = list.has(Prefab)
+  list.add = addToList
+  list.delete = deleteFromList
+  return list
 }
 
 export class WorldHooks {
@@ -71,12 +72,10 @@ export class WorldHooks {
     const setList = entityComponents.set.bind(entityComponents)
     const deleteList = entityComponents.delete.bind(entityComponents)
     const hasRelations = entitiesWithRelations.has.bind(entitiesWithRelations)
-    for (const [eid, components] of entityComponents) {
-      const list = new ComponentList(eid, this)
-      for (const component of components) list.add(component as object)
-      setList(eid, list)
-    }
-    this.override(entityComponents, 'set', (eid: EntityId) => setList(eid, new ComponentList(eid, this)))
+    for (const [eid, list] of entityComponents) hookList(list as ComponentList, eid, this)
+    this.override(entityComponents, 'set', (eid: EntityId, list: ComponentList) =>
+      setList(eid, hookList(list, eid, this)),
+    )
     // The first thing that removeEntity asks, and the last that it does before it clears the entity's masks.
     this.override(entitiesWithRelations, 'has', (eid: EntityId) => {
       if (entityComponents.has(eid)) listener.removing(eid)
@@ -165,7 +164,7 @@ export class WorldHooks {
     }
   }
 
-  private override(target: object, method: string, value: (eid: EntityId) => unknown): void {
+  private override(target: object, method: string, value: (eid: EntityId, list: never) => unknown): void {
     Object.defineProperty(target, method, { value, configurable: true })
     this.undoable(() => Reflect.deleteProperty(target, method))
   }

@@ -17,6 +17,10 @@ export function isInWorld(world: World, eid: EntityId): boolean {
   return contextOf(world).entityComponents.has(eid)
 }
 
+export function countComponents(world: World, eid: EntityId): number {
+  return contextOf(world).entityComponents.get(eid)!.size
+}
+
 export function usesVersioning(world: World): boolean {
   return contextOf(world).entityIndex.versioning
 }

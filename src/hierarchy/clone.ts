@@ -12,8 +12,9 @@ import {
 import { BOOKKEEPING_MASK, has, lowestBit } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
-import { readComponent, relationOf, targetOf } from '../ecs/internals.js'
+import { countComponents, readComponent, relationOf, targetOf } from '../ecs/internals.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
+import { countBits } from '../memory/bitset.js'
 import { readValue } from '../memory/values.js'
 import type { Parts } from '../world/state.js'
 import { assign, type EditingParts } from './edits.js'
@@ -52,6 +53,8 @@ function readUserComponents(
 ): ComponentCopy[] {
   const { world } = entities
   const copies: ComponentCopy[] = []
+  if (countComponents(world, source) === countBits(entities.mask[source]) + Number(entities.isPrefab(source)))
+    return copies
   for (const original of getEntityComponents(world, source) as object[]) {
     if (original === Prefab || entities.stores.includes(original) || features.components.has(original)) continue
     const relation = relationOf(original)

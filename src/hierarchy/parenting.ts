@@ -87,7 +87,8 @@ export class Parenting {
   /** Finds raw writes to `Parent.value`: all of them, or under manual change detection those on marked entities. */
   findRawWrites(): void {
     this.readNewChildren()
-    this.findRawWritesIn(0, this.parts.storage.extent.words, this.isManual)
+    const { spans } = this.parts.storage.extent
+    for (let at = 0; at < spans.length; at += 2) this.findRawWritesIn(spans[at], spans[at + 1], this.isManual)
   }
 
   /** The same for prefabs alone, marked or not. */

@@ -8,10 +8,10 @@ import { copyValue } from '../memory/values.js'
 import { assign, type EditingParts, type ReadingParts } from './edits.js'
 
 /**
- * An entity with no known children can close a cycle only through a raw write that nothing has seen yet. Looking this
- * far for one keeps the building of long chains linear; the next update reports what lies beyond.
+ * A parent within the child's subtree is no more steps below it than the subtree has entities, unless a raw write that
+ * nothing has seen yet is on the way. The search goes this much further for one; the next update reports what is beyond.
  */
-const CHILDLESS_SEARCH_DEPTH = 256
+const EXTRA_SEARCH_DEPTH = 256
 
 /** Throws unless `child` may be put under `parent`. */
 export function checkParent({ entities, tree, parenting }: EditingParts, child: EntityId, parent: EntityId): void {
@@ -20,10 +20,16 @@ export function checkParent({ entities, tree, parenting }: EditingParts, child: 
     throw new TransformError('prefab-parent', `Entity ${child} cannot follow prefab ${parent}. Use cloneHierarchy.`)
   }
   parenting.readNewChildren()
-  const hasChildren = tree.firstChild[child] !== 0
-  // The limit also ends the walk inside a cycle that raw writes made further up.
-  let steps = hasChildren ? entities.capacity : entities.mask[child] ? CHILDLESS_SEARCH_DEPTH : 1
-  for (let above = parent; above && steps-- > 0; above = parenting.currentParent(above)) {
+  // Counting the subtree in step with the walk up costs the smaller of the two, which keeps building a chain linear.
+  let counted = child
+  let steps = entities.mask[child] ? EXTRA_SEARCH_DEPTH : 1
+  // The limit ends the walk inside a cycle that raw writes made.
+  for (
+    let above = parent, limit = entities.capacity;
+    above && steps > 0 && limit-- > 0;
+    above = parenting.currentParent(above)
+  ) {
+    if (!(counted &&= tree.nextUnder(child, counted))) steps--
     if (above !== child) continue
     throw new TransformError(
       'cycle',

@@ -5,7 +5,9 @@ import { isSystemWritten, type Plan } from '../components/plan.js'
 import { clearBit, hasBit } from '../memory/bitset.js'
 import type { Parts } from '../world/state.js'
 
-export type PlanningParts = Parts<'entities' | 'tree' | 'parenting' | 'edits' | 'plans' | 'handover' | 'order'>
+export type PlanningParts = Parts<
+  'entities' | 'storage' | 'tree' | 'parenting' | 'edits' | 'plans' | 'handover' | 'order'
+>
 
 function reviewChildPlans({ entities, tree, edits }: PlanningParts, eid: EntityId, old: Plan, plan: Plan): void {
   const goesToUser = isSystemWritten(old, Id.LocalToWorld) && !isSystemWritten(plan, Id.LocalToWorld)
@@ -21,6 +23,7 @@ function replan(parts: PlanningParts, eid: EntityId): void {
   const { entities, tree, parenting, edits, plans } = parts
   const parent = parenting.linkedParent(eid)
   edits.needPlan.delete(eid)
+  if (!entities.mask[eid]) parts.storage.extent.noteEmptied(eid)
   const old = plans.last(eid)
   // This is all that keeps the systems off prefabs.
   const plan = entities.isPrefab(eid) ? plans.idle : plans.under(eid, entities.mask[eid], parent)

@@ -47,6 +47,13 @@ export class Tree {
     return false
   }
 
+  /** The entity after `eid` in a depth-first walk from `top`, or 0. */
+  nextUnder(top: EntityId, eid: EntityId): EntityId {
+    if (this.firstChild[eid]) return this.firstChild[eid]
+    while (eid && eid !== top && !this.nextSibling[eid]) eid = this.parentOf[eid]
+    return eid === top ? 0 : this.nextSibling[eid]
+  }
+
   attach(child: EntityId, parent: EntityId): void {
     const { firstChild, nextSibling, previousSibling } = this
     const first = firstChild[parent]

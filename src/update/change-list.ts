@@ -76,7 +76,7 @@ export class ChangeList {
     if (!this.isListStale) return list
     const changed = this.latest.bits
     let length = 0
-    for (let word = 0; word < this.storage.extent.words; word++) {
+    for (let word = -1; (word = this.storage.extent.nextWord(word, changed)) >= 0;) {
       for (let bits = changed[word]; bits; bits &= bits - 1) list[length++] = (word << 5) + lowestBit(bits)
     }
     list.length = length

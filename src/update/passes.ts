@@ -1,12 +1,14 @@
 // The passes over the entities in which the stages run.
 import { has, lowestBit } from '../components/catalog.js'
-import { Id, INNER_STAGES, LOCAL_STAGES, Stage, WORLD_STAGES } from '../components/ids.js'
-import { RULES } from '../components/rules.js'
+import { Id, LOCAL_STAGES, Stage, WORLD_STAGES } from '../components/ids.js'
+import { RULES, SCALE_FACTORS } from '../components/rules.js'
 import type { Parts } from '../world/state.js'
 import type { Loops } from './backend.js'
 import type { Propagation } from './propagation.js'
 
 export type PassParts = Parts<'settings' | 'storage' | 'plans' | 'changes'>
+
+const SCALE_INPUTS = RULES[Stage.CompositeScale].inputs | SCALE_FACTORS
 
 /** The components in which to look for raw writes before running `stages`. */
 function inputsToWatch({ settings, plans }: PassParts, stages: number): number {
@@ -17,21 +19,25 @@ function inputsToWatch({ settings, plans }: PassParts, stages: number): number {
   return inputs & plans.watchedInUse
 }
 
+function runStages(loops: Loops, spans: readonly number[], stages: number, watched: number): void {
+  for (let at = 0; at < spans.length; at += 2) loops.runStages(spans[at], spans[at + 1], stages, watched)
+}
+
 export function runPasses(parts: PassParts, propagation: Propagation, requested: number, loops: Loops): void {
   const { dirty, extent } = parts.storage
   const { stagesInUse } = parts.plans
-  const { words } = extent
+  const { spans } = extent
   const stages = requested & stagesInUse
   const watched = inputsToWatch(parts, requested)
 
   if (has(stages, Stage.ParentScaleInverse)) {
     // A parent may have a higher id than its child, so all scales come first.
-    loops.runStages(0, words, stages & INNER_STAGES, watched)
+    runStages(loops, spans, stages & (1 << Stage.CompositeScale), watched & SCALE_INPUTS)
     propagation.dirtyChildren(dirty[Stage.Rescaled], dirty[Stage.ParentScaleInverse])
     extent.clear(dirty[Stage.Rescaled])
-    loops.runStages(0, words, stages & LOCAL_STAGES & ~INNER_STAGES, 0)
+    runStages(loops, spans, stages & LOCAL_STAGES & ~(1 << Stage.CompositeScale), watched & ~SCALE_INPUTS)
   } else {
-    loops.runStages(0, words, stages & LOCAL_STAGES, watched)
+    runStages(loops, spans, stages & LOCAL_STAGES, watched)
   }
   if (!(requested & WORLD_STAGES)) return
 
@@ -39,5 +45,5 @@ export function runPasses(parts: PassParts, propagation: Propagation, requested:
   else if (has(stagesInUse, Stage.LocalToParent))
     propagation.dirtyChildren(dirty[Stage.Moved], dirty[Stage.LocalToParent])
   parts.changes.publish(has(stagesInUse, Stage.WorldToLocal))
-  if (has(stages, Stage.WorldToLocal)) loops.runStages(0, words, 1 << Stage.WorldToLocal, 0)
+  if (has(stages, Stage.WorldToLocal)) runStages(loops, spans, 1 << Stage.WorldToLocal, 0)
 }

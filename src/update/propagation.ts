@@ -33,8 +33,8 @@ export class Propagation {
   /** Sets in `target` the children of every entity in `parents`. */
   dirtyChildren(parents: Bitset, target: Bitset): void {
     const { firstChild, nextSibling } = this.parts.tree
-    const { words } = this.parts.storage.extent
-    for (let word = 0; word < words; word++) {
+    const { extent } = this.parts.storage
+    for (let word = -1; (word = extent.nextWord(word, parents)) >= 0;) {
       for (let bits = parents[word]; bits; bits &= bits - 1) {
         for (let child = firstChild[(word << 5) + lowestBit(bits)]; child; child = nextSibling[child])
           setBit(target, child)
@@ -57,17 +57,16 @@ export class Propagation {
     const { storage, order } = this.parts
     const dirty = storage.dirty[Stage.LocalToParent]
     const moved = storage.dirty[Stage.Moved]
-    const { words } = storage.extent
-    for (let word = 0; word < words; word++) {
-      if ((dirty[word] | moved[word]) === 0) continue
+    for (let word = -1; budget >= 0 && (word = storage.extent.nextWord(word, dirty)) >= 0;) {
       for (let bits = dirty[word]; bits; bits &= bits - 1, budget--) {
         const slot = order.slotOf[(word << 5) + lowestBit(bits)]
         if (slot > 0) setBit(this.queue, slot >> BLOCK_SHIFT)
       }
+    }
+    for (let word = -1; budget >= 0 && (word = storage.extent.nextWord(word, moved)) >= 0;) {
       for (let bits = moved[word]; bits; bits &= bits - 1) {
         budget = this.queueChildren((word << 5) + lowestBit(bits), 0, budget - 1)
       }
-      if (budget < 0) break
     }
     return budget
   }

@@ -45,6 +45,7 @@ export class Updater {
         errors = settleStructure(parts, withParents, errors)
         if (stages) runPasses(parts, this.propagation, stages, loops)
         edits.isSettled = stages === ALL_STAGES && edits.needPlan.size + edits.needBookkeeping.size === 0
+        if (edits.isSettled) parts.storage.extent.trim(parts.entities.mask)
       }
     } finally {
       this.isUpdating = false

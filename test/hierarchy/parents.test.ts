@@ -168,3 +168,11 @@ test('a descendant that moved while a cycle held it catches up once the cycle is
   update()
   expect(position(leaf)[0]).toBe(3)
 })
+
+test('a cycle is refused however far down the new parent is', () => {
+  const { world, spawn } = setUp()
+  const top = spawn()
+  let tip = top
+  for (let depth = 0; depth < 900; depth++) tip = [spawn({ parent: tip }), spawn({ parent: tip })][depth % 2]
+  expect(() => setParent(world, top, tip)).toThrow(/cycle/)
+})

@@ -1,5 +1,5 @@
 import { addComponent, addEntity, removeEntity, set } from 'bitecs'
-import { getChangedEntities, markChanged, setParent } from 'bitecs-transforms'
+import { addTransform, getChangedEntities, markChanged, setParent } from 'bitecs-transforms'
 import { product, rotation, translation } from '../../conformance/matrices.js'
 import { BACKENDS, createRandom, expectClose, MODES, setUp } from '../support/world.js'
 
@@ -125,4 +125,22 @@ test('a matrix that is written just after a raw 0 in Parent counts as changed', 
   Parent.value[child] = 0
   LocalToWorld.elements[child * 16 + 12] = 5
   expect(getChangedEntities(update(world))).toEqual([child])
+})
+
+test.each(MODES)('%o: survivors far apart keep updating, and so do ids that come back between them', (options) => {
+  const { world, spawn, update, write, position, Translation } = setUp(options)
+  const eids = Array.from({ length: 1900 }, () => spawn())
+  update()
+  setParent(world, 1900, 1)
+  for (const eid of eids.slice(1, -1)) removeEntity(world, eid)
+  update()
+  write(Translation.x, 1, 5)
+  expect([[...getChangedEntities(update())], position(1900)]).toEqual([
+    [1, 1900],
+    [5, 0, 0],
+  ])
+
+  const revived = Array.from({ length: 900 }, () => addEntity(world)).at(-1)
+  addTransform(world, revived, { parent: 1900, position: [1, 0, 0] })
+  expect([[...getChangedEntities(update())], position(revived)]).toEqual([[revived], [6, 0, 0]])
 })

@@ -169,8 +169,7 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
     const moved = this.moved.bits
     this.pushes++
     this.moved.isEmpty = true
-    for (let word = 0; word < extent.words; word++) {
-      if (!moved[word]) continue
+    for (let word = -1; (word = extent.nextWord(word, moved)) >= 0;) {
       const bits = moved[word] & pushed[word]
       moved[word] = 0
       for (let rest = bits; rest; rest &= rest - 1) {

@@ -1,13 +1,12 @@
 import type { EntityId, World } from 'bitecs'
 import { mat4 } from 'gl-matrix'
-import { MATRIX } from '../../components/catalog.js'
+import { lowestBit, MATRIX } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
 import type { TransformWarning } from '../../components/types.js'
 import { requireTransform } from '../../ecs/checks.js'
 import type { Entities } from '../../ecs/entities.js'
 import { LiveQuery } from '../../ecs/live-query.js'
 import { TransformError } from '../../errors/errors.js'
-import { findNextBit } from '../../memory/bitset.js'
 import { matricesOf } from '../../memory/storage.js'
 import type { MoveLog } from '../../update/change-list.js'
 import { defineFeature, type Feature } from '../../world/features.js'
@@ -65,9 +64,12 @@ class Instancing implements Feature {
   private writeMoved(): void {
     const { storage } = this.parts
     const matrices = matricesOf(storage, Id.LocalToWorld)
-    for (let eid = 0; (eid = findNextBit(this.moved.bits, eid, storage.extent.words));) {
-      for (let place = this.places[eid]; place; place = place.next)
-        place.link.buffer.write(place.instance, matrices, eid * 16)
+    for (let word = -1; (word = storage.extent.nextWord(word, this.moved.bits)) >= 0;) {
+      for (let bits = this.moved.bits[word]; bits; bits &= bits - 1) {
+        const eid = (word << 5) + lowestBit(bits)
+        for (let place = this.places[eid]; place; place = place.next)
+          place.link.buffer.write(place.instance, matrices, eid * 16)
+      }
     }
     this.moved.clear()
   }

@@ -1,5 +1,5 @@
 export interface Binary {
-  readonly hex: string
+  readonly text: string
   /** The byte that says whether the imported memory is shared. */
   readonly memoryFlagAt: number
 }
@@ -13,8 +13,12 @@ export function compile(binary: Binary, shared: boolean): WebAssembly.Module {
   return (modules[Number(shared)] ??= new WebAssembly.Module(decode(binary, shared)))
 }
 
-function decode({ hex, memoryFlagAt }: Binary, shared: boolean): Uint8Array<ArrayBuffer> {
-  const bytes = Uint8Array.from(hex.match(/../g)!, (pair) => parseInt(pair, 16))
+/** Each byte plus 3 is in base 80, counted from "(", so that the common ones take one letter. "x" to "z" add eighties. */
+function decode({ text, memoryFlagAt }: Binary, shared: boolean): Uint8Array<ArrayBuffer> {
+  const bytes = Uint8Array.from(text.match(/[x-z]?./g)!, (letters) => {
+    const eighties = letters[1] ? letters.charCodeAt(0) - 119 : 0
+    return 80 * eighties + letters.charCodeAt(letters.length - 1) - 43
+  })
   if (shared) bytes[memoryFlagAt] |= SHARED_MEMORY_FLAG
   return bytes
 }
