@@ -1,9 +1,18 @@
 import { createWorld } from 'bitecs'
-import { getChangedEntities, registerTransforms, transformSystem, type TransformOptions } from 'bitecs-transforms'
+import {
+  addTransform,
+  getChangedEntities,
+  getWorldPosition,
+  registerTransforms,
+  transformSystem,
+  type TransformOptions,
+} from 'bitecs-transforms'
 import { animationSystem, playClip } from 'bitecs-transforms/animation'
 import { createCrowd, crowdSystem, spawnMember } from 'bitecs-transforms/crowd'
+import { setInheritance } from 'bitecs-transforms/inheritance'
+import { addInterpolation, interpolationSystem, runFixedStep } from 'bitecs-transforms/motion'
 import { getHeapStatistics } from 'node:v8'
-import { PerspectiveCamera, Scene } from 'three'
+import { PerspectiveCamera, Quaternion, Scene, Vector3 } from 'three'
 import { createCharacter } from '../examples/models/character.js'
 import { createCharacters, FRAME_SECONDS } from './characters.js'
 import { createScene, movingNodes, poseAt, type SceneName } from './scenes.js'
@@ -41,6 +50,18 @@ export function measureGarbage(name: SceneName, options: TransformOptions, size:
 
 const FEATURE_FRAMES = {
   animation: (options: TransformOptions) => createCharacters(createCharacter(), 2, 10, options).update,
+  motion(options: TransformOptions): () => unknown {
+    const { world, eids } = createOurs(createScene('crowd', 50), options)
+    const modes = ['all', 'position', 'no-rotation', 'no-scale'] as const
+    eids.forEach((eid, node) => (addInterpolation(world, eid), setInheritance(world, eid, modes[node % 4])))
+    const body = { position: new Vector3(0.5, 0.5, 0.5), rotation: new Quaternion(0.6, 0.1, 0.1, 0.8) }
+    const step = (): void => {
+      body.rotation.x *= -1
+      for (let node = 0; node < eids.length; node++) addTransform(world, eids[node], body)
+      getWorldPosition(world, eids[0], body.position)
+    }
+    return () => transformSystem(interpolationSystem(runFixedStep(world, step), 0.5))
+  },
   crowds(options: TransformOptions): () => unknown {
     const world = createWorld()
     registerTransforms(world, options)

@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join, sep } from 'node:path'
 
 const FLAGS =
-  '-O3 --converge --noAssert --runtime stub --importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'
+  '-O3 --shrinkLevel 1 --converge --noAssert --runtime stub --importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'
 
 async function compile(entry: string, ...flags: string[]): Promise<Uint8Array> {
   let binary: Uint8Array = new Uint8Array()

@@ -1,3 +1,6 @@
+// First, so that the kernel's text starts a bundle, where it compresses best.
+import './update/simd/kernel.generated.js'
+
 export { TransformError } from './errors/errors.js'
 export type {
   ComponentName,
@@ -42,7 +45,7 @@ export {
   transformDirection,
   transformPoint,
 } from './space/getters.js'
-export { lookAt, setWorldPosition, setWorldRotation } from './space/setters.js'
+export { lookAt, setWorldPosition, setWorldRotation, type LookAtOptions } from './space/setters.js'
 
 export { explainTransform, type TransformExplanation, type TransformStep } from './diagnosis/explain.js'
 export type { IgnoredComponent } from './diagnosis/ignored.js'

@@ -102,6 +102,8 @@ export const enum Header {
   ParentOf,
   Order,
 
+  /** Where the feature that sets an `InheritanceRule` keeps its data. */
+  InheritanceModes,
   /** Per component: the address of its first field. */
   Values,
   /** Per component: how many floats it has. */

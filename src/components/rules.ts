@@ -1,5 +1,5 @@
 // What each system reads and writes. Plans, write groups, change routing and diagnosis all derive from this table.
-import { EULER_ORDERS, has, IDS, toMask } from './catalog.js'
+import { EULER_ORDERS, has, IDS, lowestBit, toMask } from './catalog.js'
 import { Id, Stage } from './ids.js'
 
 export interface Rule {
@@ -87,3 +87,12 @@ export const READERS: readonly number[] = IDS.map((id) => {
 })
 
 export const SCALE_FACTORS: number = toMask(SCALE)
+
+/** The Euler stage that writes `Rotation` or `PostRotation`. */
+export const eulerStageOf = (id: Id): Stage => (id === Id.Rotation ? Stage.RotationEuler : Stage.PostRotationEuler)
+
+/** The Euler component among `mask` that owns `Rotation` or `PostRotation`, or 0. */
+export function eulerOwnerOf(mask: number, id: Id): Id {
+  const owner = id === Id.Rotation || id === Id.PostRotation ? selectInputs(eulerStageOf(id), mask) : 0
+  return owner && lowestBit(owner)
+}

@@ -94,6 +94,8 @@ export interface TransformOptions {
   backend?: 'auto' | 'simd' | 'js'
   /** `'auto'` (the default) finds raw writes by itself. `'manual'` needs `markChanged` after each. */
   changeDetection?: 'auto' | 'manual'
+  /** A child whose parent is missing becomes a root with `'detach'` (the default), and stays put with `'wait'`. */
+  orphans?: 'detach' | 'wait'
   /** Puts the components in a `SharedArrayBuffer`, for threads. */
   shared?: boolean
   /** Room for the joints of all skins together: twice `capacity` by default, and at least 65,536. */

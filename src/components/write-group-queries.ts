@@ -1,5 +1,9 @@
-import { Not } from 'bitecs'
+import { hasComponent, Not, type EntityId } from 'bitecs'
 import { isSameTermList } from '../ecs/internals.js'
+import type { Parts } from '../world/state.js'
+import { idsIn } from './catalog.js'
+import type { Id } from './ids.js'
+import { RULES } from './rules.js'
 import type { WriteGroupTable } from './write-group-table.js'
 
 interface KnownQuery {
@@ -29,5 +33,24 @@ export function termsFor(groups: WriteGroupTable, write: readonly object[], read
 export function areQueriedTogether(groups: WriteGroupTable, target: object, members: readonly object[]): boolean {
   return (knownQueries.get(groups) ?? []).some(
     ({ write, read }) => write.includes(target) && members.every((one) => read.includes(one) || write.includes(one)),
+  )
+}
+
+const NONE: readonly object[] = []
+
+/** The user's components on the entity that are in the write group of a built-in one. */
+export function userMembersOf(
+  { entities, plans }: Parts<'entities' | 'plans'>,
+  eid: EntityId,
+  id: Id,
+): readonly object[] {
+  // The usual case, which must not allocate.
+  if (plans.groups.version === 0) return NONE
+  const { world, stores } = entities
+  const builtIn = RULES.flatMap(({ output, inputs }) =>
+    output === id ? idsIn(inputs).map((input) => stores[input]) : [],
+  )
+  return [...plans.groups.groupOf(stores[id])].filter(
+    (member) => !builtIn.includes(member) && hasComponent(world, eid, member),
   )
 }

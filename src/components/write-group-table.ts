@@ -8,13 +8,10 @@ interface Blockers {
   readonly users: readonly object[]
 }
 
-const NONE: readonly object[] = []
-
 /** Which components belong to which write groups, and what follows for queries and the built-in systems. */
 export class WriteGroupTable {
   private readonly members = new Map<object, Set<object>>()
-  /** The members that the user added. */
-  private readonly joined = new Map<object, object[]>()
+
   private blockers: Blockers[] = []
   /** Counts the members that were added, so that cached queries can tell when they are out of date. */
   version = 0
@@ -33,7 +30,7 @@ export class WriteGroupTable {
   add(component: object, target: object): boolean {
     if (this.groupOf(target).has(component)) return false
     this.groupOf(target).add(component)
-    this.joined.set(target, [...(this.joined.get(target) ?? []), component])
+
     this.findBlockers()
     this.version++
     return true
@@ -60,12 +57,7 @@ export class WriteGroupTable {
     return blocked
   }
 
-  /** The user's components on the entity that are in `target`'s group. */
-  userMembers(eid: EntityId, target: object): readonly object[] {
-    return this.joined.get(target)?.filter((member) => hasComponent(this.world, eid, member)) ?? NONE
-  }
-
-  private groupOf(target: object): Set<object> {
+  groupOf(target: object): Set<object> {
     if (!this.members.has(target)) this.members.set(target, new Set())
     return this.members.get(target)!
   }

@@ -3,6 +3,7 @@ import { NAMES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
+import { warnOfUnknownOptions } from '../errors/options.js'
 import { assign } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { checkParent, makeChild } from '../hierarchy/reparent.js'
@@ -80,6 +81,7 @@ export function convert<Node>(
   asPrefab = false,
 ): Map<Node, EntityId> {
   const state = currentStateOf(world)
+  warnOfUnknownOptions(state.settings, options, { parent: 0, isStatic: 0, skip: 0, onNode: 0 })
   const { parent } = options
   if (parent !== undefined) requireTransform(state.entities, parent)
   const walker = new Walker(source, state.settings.capacity, options.skip)

@@ -1,15 +1,16 @@
 import type { EntityId, World } from 'bitecs'
+import type { Xyz, Xyzw } from '../maths/vectors.js'
 import { Blueprint } from './blueprint.js'
 import { convert, type ConversionOptions } from './convert.js'
 import { readFlag, readNumbers, readOptional, requireObject, type NodeSpec, type Source } from './source.js'
 
 /** A node's local transform. */
 export interface NodeTransform {
-  readonly position?: ArrayLike<number>
+  readonly position?: ArrayLike<number> | Xyz
   /** A quaternion: x, y, z, w. */
-  readonly rotation?: ArrayLike<number>
+  readonly rotation?: ArrayLike<number> | Xyzw
   /** A number gives `Scale`, and a vector `NonUniformScale`. */
-  readonly scale?: number | ArrayLike<number>
+  readonly scale?: number | ArrayLike<number> | Xyz
   /** 16 numbers, column-major, in place of the three above. */
   readonly matrix?: ArrayLike<number>
   /** Bakes the node into `Static` and `LocalToWorld`. */
@@ -79,5 +80,5 @@ export function convertScene<Node>(
     name: (node) => adapter.name?.(node),
     describe: (node) => describe(adapter.transform(node)),
   }
-  return convert(world, roots, source, options)
+  return convert(world, roots, source, { ...options, adapter: undefined } as ConversionOptions<Node>)
 }

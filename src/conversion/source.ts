@@ -1,5 +1,6 @@
 // What the walker asks of a kind of scene graph.
 import { faultInNumbers, show } from '../errors/errors.js'
+import { toList } from '../maths/vectors.js'
 import type { Blueprint } from './blueprint.js'
 
 /** A node's transform. The walker uses `live` as far as it gives the exact matrix, and falls back on the matrix. */
@@ -32,6 +33,7 @@ export interface Source<Node> {
 export class NodeFault extends Error {}
 
 export function readNumbers(value: unknown, what: string, length: number): Float64Array {
+  if (length === 3 || length === 4) value = toList(value, new Float64Array(length))
   const fault = faultInNumbers(value, length, true)
   if (fault) throw new NodeFault(`${what} ${fault}`)
   return new Float64Array(value as ArrayLike<number>)

@@ -1,14 +1,16 @@
 import type { EntityId, World } from 'bitecs'
-import { has, idsIn, NAMES } from '../components/catalog.js'
+import { ENTITY, has, idsIn, NAMES, SHAPES } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten } from '../components/plan.js'
-import { RULES, WRITERS, type Rule } from '../components/rules.js'
+import { RULES, SCALE_FACTORS, WRITERS, type Rule } from '../components/rules.js'
 import type { ComponentName } from '../components/types.js'
 import { requireEntity } from '../ecs/checks.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
+import type { Storage } from '../memory/storage.js'
+import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
-import { isHeldByCycle } from '../space/world-matrix.js'
-import { ignoredComponents, type IgnoredComponent } from './ignored.js'
+import { isHeldByCycle, modesOf } from '../space/world-matrix.js'
+import { ignoredComponents, isWaiting, type IgnoredComponent } from './ignored.js'
 
 /** One system's work on one entity. */
 export interface TransformStep {
@@ -47,6 +49,17 @@ function describeStep({ stage, system, output, factors }: Rule, reads: number): 
   return { system, output: NAMES[output], inputs, formula }
 }
 
+/** The arrays take a write whether or not the entity has the component. */
+function lostWrites(storage: Storage, eid: EntityId, mask: number): string[] {
+  return idsIn(~mask).flatMap((id) => {
+    if (WRITERS[id] && id !== Id.Rotation) return []
+    if (SHAPES[id] === ENTITY || !copyValue(storage, id, eid).some(Boolean)) return []
+    if (!has(SCALE_FACTORS, id) || mask & SCALE_FACTORS)
+      return `It has no ${NAMES[id]}, so the values in its arrays do not count. Add the component first.`
+    return `It has no scale component, so the values in ${NAMES[id]} do not count. Add one with addTransform(world, eid, { scale }).`
+  })
+}
+
 /** The steps that the next update will run on an entity, and the components that it will ignore, with the reasons. */
 export function explainTransform(world: World, eid: EntityId): TransformExplanation {
   const state = currentStateOf(world)
@@ -56,18 +69,24 @@ export function explainTransform(world: World, eid: EntityId): TransformExplanat
   const orphan = state.parenting.isOrphan(eid)
 
   const running = RULES.filter(({ stage }) => plan.reads[stage] && !(isHeld && stage === Stage.LocalToParent))
-  const steps = running.map((rule) => describeStep(rule, plan.reads[rule.stage]))
+  const steps = running.map((rule) => {
+    const step = describeStep(rule, plan.reads[rule.stage])
+    const modes = rule.stage === Stage.LocalToParent && modesOf(state, eid)
+    return modes ? { ...step, formula: modes.formula(eid) } : step
+  })
   const ignored = ignoredComponents(mask, plan)
   const userWritten = idsIn(mask).flatMap((id) => (WRITERS[id] && !isSystemWritten(plan, id) ? [NAMES[id]] : []))
   const lines = [
     `Entity ${eid}${parent ? `, a child of ${parent}` : ''}`,
     state.entities.isPrefab(eid) && 'It is a prefab: these steps run on its copies.',
     orphan && 'Its parent is gone, so it becomes a root.',
+    isWaiting(state, eid) && 'It waits for its parent, and keeps its last LocalToWorld.',
     isHeld && 'It is in or under a cycle, so it keeps its last LocalToWorld.',
     ...steps.map(({ system, output, formula }, index) => `${index + 1}. [${system}] Write ${output} <= ${formula}`),
     steps.length === 0 && 'No system writes to it.',
     userWritten.length > 0 && `Yours to write: ${userWritten.join(', ')}.`,
     ...ignored.map(({ component, reason }) => `${component} is ignored: ${reason}.`),
+    ...lostWrites(state.storage, eid, mask),
   ]
   return { entity: eid, parent: parent || null, steps, ignored, userWritten, text: lines.filter(Boolean).join('\n') }
 }

@@ -5,7 +5,7 @@ import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { RULES } from '../components/rules.js'
 import type { TransformWarning } from '../components/types.js'
-import { areQueriedTogether } from '../components/write-group-queries.js'
+import { areQueriedTogether, userMembersOf } from '../components/write-group-queries.js'
 import type { ReadingParts } from '../hierarchy/edits.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
 import { cycleWarning } from '../hierarchy/settle.js'
@@ -13,7 +13,7 @@ import { readAxis } from '../maths/axes.js'
 import { newVector } from '../maths/scratch.js'
 import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
-import { ignoredComponents } from './ignored.js'
+import { ignoredComponents, isWaiting } from './ignored.js'
 
 const UNIT_TOLERANCE = 1e-3
 
@@ -32,6 +32,8 @@ function checkLink({ state, eid, mask, parent, report }: Subject): void {
   if (!has(mask, Id.LocalToWorld)) report('no-local-to-world', 'has no LocalToWorld, so it is not linked. Add it.')
   else if (!has(mask, Id.LocalToParent)) report('no-local-to-parent', `has Parent but no LocalToParent, ${stuck}`)
   else if (!has(mask, Id.Parent)) report('no-parent', `has LocalToParent but no Parent, ${stuck}`)
+  else if (isWaiting(state, eid))
+    report('orphan', 'waits for a Parent that is gone or yet to come. Use setParent if none will.')
   else if (!state.parenting.isOrphan(eid)) report('no-parent', `has a Parent.value of 0, ${stuck}`)
   else report('orphan', 'has a Parent that is gone or lacks LocalToWorld, and is about to lose it. Use setParent.')
 }
@@ -47,7 +49,7 @@ function checkRivals({ state, eid, mask, report }: Subject): void {
     if (names.length > 1) report(code, `has ${names.join(' and ')}, and only the first counts. Remove the rest.`)
   }
   for (const id of idsIn(mask)) {
-    const members = state.plans.groups.userMembers(eid, state.entities.stores[id])
+    const members = userMembersOf(state, eid, id)
     if (members.length < 2 || areQueriedTogether(state.plans.groups, state.entities.stores[id], members)) continue
     report(
       'rival-overriders',

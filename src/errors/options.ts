@@ -1,4 +1,4 @@
-import { show, TransformError } from './errors.js'
+import { show, TransformError, warn } from './errors.js'
 
 export function optionError(name: string, wanted: string, value: unknown): TransformError {
   return new TransformError('bad-option', `The option ${name} must be ${wanted}, but is ${show(value)}.`)
@@ -11,4 +11,12 @@ export function requireCount(name: string, value: number, least: number, most: n
 
 export function requireOneOf(name: string, value: unknown, ...choices: unknown[]): void {
   if (!choices.includes(value)) throw optionError(name, choices.map(show).join(' or '), value)
+}
+
+/** `known` has the right names as its keys. */
+export function warnOfUnknownOptions(settings: Parameters<typeof warn>[0], options: object, known: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !(name in known))
+      warn(settings, 'unknown-option', `There is no option ${show(name)}. Check its spelling.`)
+  }
 }

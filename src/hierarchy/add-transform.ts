@@ -1,37 +1,65 @@
 import type { EntityId, World } from 'bitecs'
-import type { ReadonlyQuat, ReadonlyVec3 } from 'gl-matrix'
+import type { ReadonlyQuat, ReadonlyVec2, ReadonlyVec3 } from 'gl-matrix'
 import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
-import { requireNumbers } from '../errors/errors.js'
-import { assign, assignRotation, assignScale } from './edits.js'
+import { optionError } from '../errors/options.js'
+import { isXyz, readVector, type Xyz, type Xyzw } from '../maths/vectors.js'
+import { assign, assignRotation, assignScale, type EditingParts } from './edits.js'
 import { currentStateOf, finishEdit } from './helper-call.js'
 import { checkParent, reparent } from './reparent.js'
 
 /** Local values for `addTransform`. What is left out stays as it is, or starts at identity. */
 export interface TransformValues {
-  position?: ReadonlyVec3
+  /** With two numbers, z is left out. */
+  position?: ReadonlyVec3 | ReadonlyVec2 | { readonly x: number; readonly y: number; readonly z?: number }
   /** A quaternion: x, y, z, w. */
-  rotation?: ReadonlyQuat
+  rotation?: ReadonlyQuat | Xyzw
+  /** Radians about Z, in place of `rotation`. */
+  angle?: number
   /** A number gives `Scale`, and a vector `NonUniformScale`. */
-  scale?: number | ReadonlyVec3
+  scale?: number | ReadonlyVec3 | Xyz
   parent?: EntityId | null
+}
+
+const [positionList, rotationList, scaleList, uniformScale] = [3, 4, 3, 1].map((length) => new Float64Array(length))
+const flat = { x: 0, y: 0, z: 0 }
+
+function withDepth({ entities, storage }: EditingParts, eid: EntityId, position: unknown): unknown {
+  const list = position as number[]
+  if (isXyz(position) ? 'z' in position : list?.length !== 2) return position
+  flat.x = (position as Xyz).x ?? list[0]
+  flat.y = (position as Xyz).y ?? list[1]
+  flat.z = entities.has(eid, Id.Translation) ? storage.values[Id.Translation][2][eid] : 0
+  return flat
+}
+
+function readRotation(eid: EntityId, { rotation, angle }: TransformValues): Float64Array | undefined {
+  if (rotation !== undefined) return readVector(eid, 'rotation', rotation, rotationList)
+  if (angle === undefined) return undefined
+  if (typeof angle !== 'number') throw optionError('angle', 'a number', angle)
+  rotationList.fill(0)[2] = Math.sin(angle / 2)
+  rotationList[3] = Math.cos(angle / 2)
+  return rotationList
 }
 
 /** Gives an entity `Translation`, `Rotation` and `LocalToWorld`, and a scale and a parent if they are named. */
 export function addTransform(world: World, eid: EntityId, values: TransformValues = {}): void {
   const state = currentStateOf(world)
-  const { position, rotation, scale, parent } = values
+  const { position, scale, parent } = values
   requireEntity(state.entities, eid)
-  if (position !== undefined) requireNumbers(eid, 'position', position, 3, false)
-  if (rotation !== undefined) requireNumbers(eid, 'rotation', rotation, 4, false)
-  if (scale !== undefined && typeof scale !== 'number') requireNumbers(eid, 'scale', scale, 3, false)
+  const newPosition =
+    position !== undefined && readVector(eid, 'position', withDepth(state, eid, position), positionList)
+  const newRotation = readRotation(eid, values)
+  const newScale =
+    scale !== undefined &&
+    (typeof scale === 'number' ? uniformScale.fill(scale) : readVector(eid, 'scale', scale, scaleList))
   if (parent !== undefined && parent !== null) checkParent(state, eid, parent)
 
-  if (position) assign(state, eid, Id.Translation, position)
+  if (newPosition) assign(state, eid, Id.Translation, newPosition)
   else state.entities.add(eid, Id.Translation)
-  if (rotation) assignRotation(state, eid, rotation)
+  if (newRotation) assignRotation(state, eid, newRotation)
   else state.entities.add(eid, Id.Rotation)
-  if (scale !== undefined) assignScale(state, eid, typeof scale === 'number' ? [scale] : scale)
+  if (newScale) assignScale(state, eid, newScale)
   if (parent !== undefined) reparent(state, eid, parent ?? 0)
   state.entities.add(eid, Id.LocalToWorld)
   finishEdit(state)

@@ -99,7 +99,7 @@ export function cloneHierarchy(world: World, root: EntityId): Map<EntityId, Enti
     // All is read before any observer can edit the sources.
     const copies = sources.map((source) => readUserComponents(state, source, clones))
     sources.forEach((source, index) => copyTransform(state, source, eids[index], clones))
-    state.features.cloned(clones)
+    for (const feature of state.features.all) feature.cloned?.(clones)
     finishEdit(state)
     copies.forEach((components, index) => {
       if (components.length > 0) addUserComponents(world, eids[index], components, () => isAlive(index))

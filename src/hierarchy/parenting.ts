@@ -28,8 +28,9 @@ export class Parenting {
   private readonly newChildren: EntityId[] = []
 
   constructor(
-    private readonly parts: Parts<'entities' | 'storage' | 'tree' | 'edits' | 'plans' | 'handover' | 'backend'>,
-    private readonly isManual: boolean,
+    private readonly parts: Parts<
+      'entities' | 'storage' | 'tree' | 'edits' | 'plans' | 'handover' | 'backend' | 'settings'
+    >,
   ) {
     this.values = parentValues(parts.storage)
   }
@@ -37,7 +38,8 @@ export class Parenting {
   /** The live entity that `Parent.value` names at this moment, or 0. */
   currentParent(eid: EntityId): EntityId {
     this.readParent(eid)
-    return this.parts.tree.parentOf[eid]
+    const parent = this.parts.tree.parentOf[eid]
+    return this.parts.entities.isLive(parent) ? parent : 0
   }
 
   /** The parent that the entity is linked to at this moment, or 0. */
@@ -46,8 +48,9 @@ export class Parenting {
     return this.parts.tree.linkedParent(eid)
   }
 
-  /** Whether the entity names a parent that it cannot be linked to. */
+  /** Whether the entity names a parent that it cannot be linked to, and is to become a root. */
   isOrphan(eid: EntityId): boolean {
+    if (this.parts.settings.orphans === 'wait') return false
     return !this.linkedParent(eid) && hasLinkComponents(this.parts.entities.mask[eid]) && this.values[eid] !== 0
   }
 
@@ -74,7 +77,9 @@ export class Parenting {
       if (!value && !edits.needPlan.has(child) && plans.last(child).linked) handover.forget(child)
       edits.requestPlan(child)
     }
-    this.move(child, entities.isLive(value) ? value : 0)
+    // One that waits is listed under the id already, so it is linked as soon as that has LocalToWorld.
+    const isNamed = this.parts.settings.orphans === 'wait' ? entities.fits(value) : entities.isLive(value)
+    this.move(child, isNamed ? value : 0)
   }
 
   /** Reads `Parent.value` of the entities that gained Parent, in the order in which they did. */
@@ -88,7 +93,8 @@ export class Parenting {
   findRawWrites(): void {
     this.readNewChildren()
     const { spans } = this.parts.storage.extent
-    for (let at = 0; at < spans.length; at += 2) this.findRawWritesIn(spans[at], spans[at + 1], this.isManual)
+    for (let at = 0; at < spans.length; at += 2)
+      this.findRawWritesIn(spans[at], spans[at + 1], this.parts.settings.changeDetection === 'manual')
   }
 
   /** The same for prefabs alone, marked or not. */

@@ -12,7 +12,7 @@ import {
 } from 'bitecs'
 import { idsIn, LINK_MASK } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
-import type { Feature } from '../world/features.js'
+import { addFeature, deleteFeature, type Feature } from '../world/features.js'
 import { stateOf, type Parts } from '../world/state.js'
 import type { EditingParts } from './edits.js'
 import { finishEdit } from './helper-call.js'
@@ -48,14 +48,14 @@ class RelationBridge implements ParentSource, Feature {
       if (parts.entities.fits(eid) && hasComponent(world, eid, relation(Wildcard))) this.stale.add(eid)
     }
     parts.parenting.sources.push(this)
-    parts.features.add(this)
+    addFeature(parts.features, this)
   }
 
   stop(): void {
     const { parenting, features } = this.parts
     for (const stop of this.stoppers) stop()
     if (parenting.sources.includes(this)) parenting.sources.splice(parenting.sources.indexOf(this), 1)
-    features.delete(this)
+    deleteFeature(features, this)
   }
 
   parentOf(eid: EntityId): EntityId {

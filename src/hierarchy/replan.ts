@@ -6,7 +6,7 @@ import { clearBit, hasBit } from '../memory/bitset.js'
 import type { Parts } from '../world/state.js'
 
 export type PlanningParts = Parts<
-  'entities' | 'storage' | 'tree' | 'parenting' | 'edits' | 'plans' | 'handover' | 'order'
+  'entities' | 'storage' | 'tree' | 'parenting' | 'edits' | 'plans' | 'handover' | 'order' | 'features'
 >
 
 function reviewChildPlans({ entities, tree, edits }: PlanningParts, eid: EntityId, old: Plan, plan: Plan): void {

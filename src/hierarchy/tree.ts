@@ -6,7 +6,7 @@ import type { Storage } from '../memory/storage.js'
 
 /** Who is whose child, prefabs included. Each parent lists the entities whose Parent names it, oldest first. */
 export class Tree {
-  /** The live entity that `Parent.value` named when it was last read, or 0. */
+  /** The entity that `Parent.value` named when it was last read, or 0. It is live, unless orphans wait. */
   readonly parentOf: Int32Array
   readonly firstChild: Int32Array
   readonly nextSibling: Int32Array

@@ -18,11 +18,16 @@ export function readAxis(out: Float64Array, matrix: Float64Array, axis: number, 
   return out
 }
 
-/** Makes `v` a unit vector at right angles to the unit vector `z`. Returns false, and zeroes it, if it lay along `z`. */
+const isZero = (v: Float64Array): boolean => v[0] === 0 && v[1] === 0 && v[2] === 0
+
+/**
+ * Makes `v` a unit vector at right angles to the unit vector `z`. Returns false, and zeroes it, if it lay along `z`.
+ * Written out, because a number that gl-matrix returns may be allocated.
+ */
 function makePerpendicular(v: Float64Array): boolean {
-  const before = vec3.length(v)
-  vec3.scaleAndAdd(v, v, z, -vec3.dot(v, z))
-  const survives = vec3.length(v) > before * 1e-9
+  const along = v[0] * z[0] + v[1] * z[1] + v[2] * z[2]
+  for (let row = 0; row < 3; row++) v[row] -= along * z[row]
+  const survives = Math.sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]) > Math.abs(along) * 1e-9
   if (survives) vec3.normalize(v, v)
   else v.fill(0)
   return survives
@@ -30,10 +35,10 @@ function makePerpendicular(v: Float64Array): boolean {
 
 /** An axis with no length is rebuilt from the others. */
 function rotationFromScratchAxes(out: Float64Array): Float64Array {
-  if (vec3.length(z) === 0) vec3.cross(z, x, y)
-  if (vec3.length(z) === 0) vec3.cross(z, x, UNIT_Y)
-  if (vec3.length(z) === 0) vec3.cross(z, UNIT_X, y)
-  if (vec3.length(z) === 0) vec3.set(z, 0, 0, 1)
+  if (isZero(z)) vec3.cross(z, x, y)
+  if (isZero(z)) vec3.cross(z, x, UNIT_Y)
+  if (isZero(z)) vec3.cross(z, UNIT_X, y)
+  if (isZero(z)) vec3.set(z, 0, 0, 1)
   vec3.normalize(z, z)
   if (!makePerpendicular(y)) vec3.cross(y, z, x)
   if (!makePerpendicular(y)) y.set(UNIT_Y)
@@ -84,4 +89,12 @@ export function isNear(a: number, b: number): boolean {
 
 export function isUniform(scale: Float64Array): boolean {
   return scale.every((value) => isNear(value, scale[0]))
+}
+
+/** Whether the matrix that starts at `at` turns space inside out. */
+export function isMirrored(m: Float32Array | Float64Array, at: number): boolean {
+  const first = m[at + 5] * m[at + 10] - m[at + 6] * m[at + 9]
+  const second = m[at + 6] * m[at + 8] - m[at + 4] * m[at + 10]
+  const third = m[at + 4] * m[at + 9] - m[at + 5] * m[at + 8]
+  return m[at] * first + m[at + 1] * second + m[at + 2] * third < 0
 }

@@ -1,6 +1,6 @@
 import type { EntityId } from 'bitecs'
 import { lowestBit } from '../components/catalog.js'
-import { clearBit, countBits, createBitset, findNextBit, hasBit, setBit, type Bitset } from './bitset.js'
+import { clearBit, createBitset, findNextBit, hasBit, setBit, type Bitset } from './bitset.js'
 
 /** A set of entity ids that is emptied in rising order, at a cost that follows its size rather than the world's. */
 export class IdSet {
@@ -23,13 +23,6 @@ export class IdSet {
     setBit(this.bits, eid)
     setBit(this.usedWords, eid >> 5)
     this.size++
-  }
-
-  /** Adds the ids of one bitset word. */
-  addWord(word: number, bits: number): void {
-    this.size += countBits(bits & ~this.bits[word])
-    this.bits[word] |= bits
-    if (bits) setBit(this.usedWords, word)
   }
 
   delete(eid: EntityId): void {

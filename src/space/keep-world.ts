@@ -1,5 +1,4 @@
 import type { EntityId } from 'bitecs'
-import { mat4 } from 'gl-matrix'
 import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
@@ -13,7 +12,7 @@ import type { Parts } from '../world/state.js'
 import { currentValues } from './current-values.js'
 import { fitLocalPose, requireFittable, type LocalPose } from './fit.js'
 import { requireInverse, requireNoCycle } from './ownership.js'
-import { worldMatrix } from './world-matrix.js'
+import { combine, parentSpace, worldMatrix } from './world-matrix.js'
 
 const FIXED_FACTORS = (1 << Id.ParentScaleInverse) | (1 << Id.CompositeRotation)
 
@@ -40,17 +39,24 @@ function isFittable(state: EditingParts, eid: EntityId): boolean {
 }
 
 function poseUnder(state: EditingParts, child: EntityId, parent: EntityId): LocalPose {
-  const worldToParent = newMatrix()
   if (parent) {
     requireTransform(state.entities, parent)
     requireNoCycle(state, parent)
-    requireInverse(worldToParent, worldMatrix(state, parent, newMatrix()), child, `new parent, ${parent},`)
   }
-  const matrix = worldMatrix(state, child, newMatrix())
-  const unflattened = worldMatrix(state, child, newMatrix(), newVector())
-  mat4.multiply(matrix, worldToParent, matrix)
-  mat4.multiply(unflattened, worldToParent, unflattened)
-  return { matrix, unflattened }
+  const spaces = [newMatrix(), newMatrix()] as const
+  parentSpace(state, child, parent, ...spaces)
+  const [forOrigin, forAxes] = spaces.map((space) =>
+    requireInverse(newMatrix(), space, child, `new parent, ${parent},`),
+  )
+  const toLocal = (toWorld: Float64Array): Float64Array => {
+    const local = newMatrix()
+    combine(local, forOrigin, forAxes.slice(), toWorld)
+    return local
+  }
+  return {
+    matrix: toLocal(worldMatrix(state, child, newMatrix())),
+    unflattened: toLocal(worldMatrix(state, child, newMatrix(), newVector())),
+  }
 }
 
 /** Moves `child` under a parent that `checkParent` has passed, or to the top with 0, and keeps it where it is. */

@@ -3,6 +3,7 @@ import type { EntityId } from 'bitecs'
 import { has, lowestBit, NAMES } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { RULES } from '../components/rules.js'
+import { userMembersOf } from '../components/write-group-queries.js'
 import { TransformError } from '../errors/errors.js'
 import type { ReadingParts } from '../hierarchy/edits.js'
 import { invertOrZero } from '../maths/inverse.js'
@@ -18,7 +19,7 @@ function ownedError(eid: EntityId, id: Id): TransformError {
 }
 
 export function requireUnowned(state: ReadingParts, eid: EntityId, id: Id): void {
-  if (state.plans.groups.userMembers(eid, state.entities.stores[id]).length > 0) throw ownedError(eid, id)
+  if (userMembersOf(state, eid, id).length > 0) throw ownedError(eid, id)
 }
 
 function requireUnblocked({ eid, plan }: CurrentValues, stage: Stage): void {

@@ -3,22 +3,26 @@ import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3, type ReadonlyQuat, type ReadonlyVec3 } from 'gl-matrix'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
-import { requireNumbers, TransformError } from '../errors/errors.js'
+import { TransformError } from '../errors/errors.js'
+import { optionError } from '../errors/options.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { makeRoot } from '../hierarchy/reparent.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
+import { readVector, type Xyz, type Xyzw } from '../maths/vectors.js'
 import { multiplyBy } from '../systems/factors.js'
 import { currentValues, type CurrentValues } from './current-values.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
 import { requireInverse, requireLocalMatrix, requireNoCycle, requireRotation, requireUnowned } from './ownership.js'
-import { worldMatrix } from './world-matrix.js'
+import { parentSpace, worldMatrix } from './world-matrix.js'
 
 const Y_UP: ReadonlyVec3 = [0, 1, 0]
 const PIVOTING_FACTORS = (1 << Id.CompositeRotation) | (1 << Id.CompositeScale)
 
 const parentToWorld = newMatrix()
+const parentAxes = newMatrix()
+const given = newVector()
 const matrix = newMatrix()
 const inverse = newMatrix()
 const unit = newQuaternion()
@@ -27,14 +31,11 @@ const origin = newVector()
 const forward = newVector()
 const upward = newVector()
 
-/** Checks that the entity can be placed, and leaves its parent's world matrix in `parentToWorld`. */
+/** Checks that the entity can be placed, and fills `parentToWorld` and `parentAxes`. */
 function beginEdit(state: EditingParts, eid: EntityId): CurrentValues {
   requireTransform(state.entities, eid)
   requireNoCycle(state, eid)
-  const parent = state.parenting.linkedParent(eid)
-
-  if (parent) worldMatrix(state, parent, parentToWorld)
-  else mat4.identity(parentToWorld)
+  parentSpace(state, eid, state.parenting.linkedParent(eid), parentToWorld, parentAxes)
   const values = currentValues(state).focus(eid)
   requireLocalMatrix(state, values)
   return values
@@ -58,7 +59,7 @@ function orient(state: EditingParts, eid: EntityId): void {
   const pivots = (values.localReads & PIVOTING_FACTORS) !== 0
   if (values.localReads) requireRotation(state, values)
   if (pivots) requireUnowned(state, eid, Id.Translation)
-  matrix.set(parentToWorld)
+  matrix.set(parentAxes)
   multiplyBy(matrix, values.localReads, values, Id.ParentScaleInverse)
   invertAxes(eid)
   readAxis(origin, values.read(values.localId), 3)
@@ -71,16 +72,16 @@ function orient(state: EditingParts, eid: EntityId): void {
 }
 
 /** Moves the entity's origin to a point in the world, by writing `Translation` (or the matrix that stands for it). */
-export function setWorldPosition(world: World, eid: EntityId, position: ReadonlyVec3): void {
+export function setWorldPosition(world: World, eid: EntityId, position: ReadonlyVec3 | Xyz): void {
   const state = currentStateOf(world)
-  requireNumbers(eid, 'position', position, 3, true)
+  const point = readVector(eid, 'position', position, given, true)
   const values = beginEdit(state, eid)
   if (values.localReads) requireUnowned(state, eid, Id.Translation)
   matrix.set(parentToWorld)
   invertAxes(eid)
   // Not 1 only where a user's matrix is projective.
   const weight = values.read(values.localId)[15] || 1
-  vec3.scaleAndAdd(origin, position, readAxis(origin, parentToWorld, 3), -weight)
+  vec3.scaleAndAdd(origin, point, readAxis(origin, parentToWorld, 3), -weight)
   vec3.transformMat4(origin, origin, inverse)
   detachIfOrphan(state, eid)
   placeOrigin(state, eid, origin)
@@ -91,31 +92,45 @@ export function setWorldPosition(world: World, eid: EntityId, position: Readonly
  * Gives the entity a rotation in the world, by writing its Euler angles if it has them and `Rotation` otherwise.
  * Its origin stays where it is, even with pivots.
  */
-export function setWorldRotation(world: World, eid: EntityId, rotation: ReadonlyQuat): void {
+export function setWorldRotation(world: World, eid: EntityId, rotation: ReadonlyQuat | Xyzw): void {
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
-  requireNumbers(eid, 'rotation', rotation, 4, true)
-  if (quat.length(rotation) === 0) {
+  quat.copy(unit, readVector(eid, 'rotation', rotation, unit, true))
+  if (quat.length(unit) === 0) {
     throw new TransformError('bad-value', `Entity ${eid}: rotation is all zeros. Pass a unit quaternion.`)
   }
   worldMatrix(state, eid, matrix, signs)
-  mat4.fromQuat(matrix, quat.normalize(unit, rotation))
+  mat4.fromQuat(matrix, quat.normalize(unit, unit))
   readAxis(upward, matrix, 1, signs[1])
   readAxis(forward, matrix, 2, signs[2])
   orient(state, eid)
+}
+
+/** Options of `lookAt`. */
+export interface LookAtOptions {
+  /** The axis to aim: `'+z'` by default, and `'-z'` for the cameras and lights of three.js and glTF. */
+  forward?: '+z' | '-z'
 }
 
 /**
  * Rotates the entity so that its +Z axis points at `target` and its +Y axis leans towards `up`, both in world space.
  * An entity that is right on the target has no direction to take, and stays as it is.
  */
-export function lookAt(world: World, eid: EntityId, target: ReadonlyVec3, up: ReadonlyVec3 = Y_UP): void {
+export function lookAt(
+  world: World,
+  eid: EntityId,
+  target: ReadonlyVec3 | Xyz,
+  up: ReadonlyVec3 | Xyz = Y_UP,
+  options?: LookAtOptions,
+): void {
   const state = currentStateOf(world)
+  const axis = options?.forward ?? '+z'
   requireTransform(state.entities, eid)
-  requireNumbers(eid, 'target', target, 3, true)
-  requireNumbers(eid, 'up', up, 3, true)
-  vec3.subtract(forward, target, readAxis(origin, worldMatrix(state, eid, matrix), 3))
+  if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
+  const point = readVector(eid, 'target', target, given, true)
+  vec3.copy(upward, readVector(eid, 'up', up, upward, true))
+  vec3.subtract(forward, point, readAxis(origin, worldMatrix(state, eid, matrix), 3))
   if (vec3.length(forward) === 0) return
-  vec3.copy(upward, up)
+  if (axis === '-z') vec3.negate(forward, forward)
   orient(state, eid)
 }

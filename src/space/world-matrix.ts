@@ -1,11 +1,31 @@
-// The slow, obvious way to a world matrix: up through the ancestors.
+// The slow, obvious way to a world matrix: through the ancestors.
+
 import type { EntityId } from 'bitecs'
 import { mat4 } from 'gl-matrix'
 import { has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
+import { TransformError } from '../errors/errors.js'
 import type { ReadingParts } from '../hierarchy/edits.js'
+import { newMatrix } from '../maths/scratch.js'
+import { hasBit } from '../memory/bitset.js'
 import { readValue } from '../memory/values.js'
+import type { InheritanceModes } from '../world/features.js'
 import { currentValues, type CurrentValues } from './current-values.js'
+
+const path: EntityId[] = []
+const forAxes = newMatrix()
+
+/** The entity's inheritance, if that is not the plain product. */
+export function modesOf({ features, storage }: ReadingParts, eid: EntityId): InheritanceModes | undefined {
+  return hasBit(storage.customInheritance, eid) ? features.modes : undefined
+}
+
+/** The axes of `forAxes` · `local`, at the origin of `forOrigin` · `local`. `out` may be `forOrigin`. */
+export function combine(out: Float64Array, forOrigin: Float64Array, axes: Float64Array, local: Float64Array): void {
+  mat4.multiply(axes, axes, local)
+  mat4.multiply(out, forOrigin, local)
+  for (let index = 0; index < 12; index++) out[index] = axes[index]
+}
 
 /** Brent's method: a walker meets a marker that it left behind only if the path loops. */
 export function isHeldByCycle(state: ReadingParts, eid: EntityId): boolean {
@@ -38,12 +58,42 @@ function noteMirrors(signs: Float64Array, values: CurrentValues): void {
 export function worldMatrix(state: ReadingParts, eid: EntityId, out: Float64Array, signs?: Float64Array): Float64Array {
   signs?.fill(1)
   if (isHeldByCycle(state, eid)) return readValue(state.storage, Id.LocalToWorld, eid, out)
-  const values = currentValues(state).focus(eid, signs !== undefined)
-  mat4.copy(out, values.read(values.localId))
-  for (;;) {
+  const values = currentValues(state)
+  let depth = 0
+  for (let above = eid; above; above = values.focus(above).followsParent ? values.parent : 0) path[depth++] = above
+  for (let isTop = true; depth-- > 0; isTop = false) {
+    const modes = isTop ? undefined : modesOf(state, path[depth])
+    if (modes?.copiesParent(path[depth])) continue
+    const local = values.focus(path[depth], depth === 0 && signs !== undefined).read(values.localId)
+    if (modes) {
+      forAxes.set(out)
+      modes.adaptParent(path[depth], out, forAxes)
+      if (signs) modes.adaptMirrors(path[depth], signs, forAxes)
+      combine(out, out, forAxes, local)
+    } else if (isTop) out.set(local)
+    else mat4.multiply(out, out, local)
     if (signs) noteMirrors(signs, values)
-    if (!values.followsParent) return out
-    values.focus(values.parent)
-    mat4.multiply(out, values.read(values.localId), out)
   }
+  return out
+}
+
+/** What acts on the entity's local origin, and on its local axes, under `parent` or with 0 under none. */
+export function parentSpace(
+  state: ReadingParts,
+  eid: EntityId,
+  parent: EntityId,
+  forOrigin: Float64Array,
+  axes: Float64Array,
+): void {
+  if (parent) worldMatrix(state, parent, forOrigin)
+  else mat4.identity(forOrigin)
+  axes.set(forOrigin)
+  const modes = parent ? modesOf(state, eid) : undefined
+  if (modes?.copiesParent(eid)) {
+    throw new TransformError(
+      'copies-parent',
+      `Entity ${eid} copies its parent's matrix. Move the parent, or change its inheritance.`,
+    )
+  }
+  modes?.adaptParent(eid, forOrigin, axes)
 }

@@ -28,7 +28,7 @@ export function createState(world: World, settings: Settings): TransformState {
   state.plans = new EntityPlans(state.entities, storage)
   state.handover = new MatrixHandover(storage, state.plans)
   state.edits = new PendingEdits(storage, state.handover)
-  state.parenting = new Parenting(state, settings.changeDetection === 'manual')
+  state.parenting = new Parenting(state)
   state.order = new UpdateOrder(storage, state.tree, state.edits)
   state.changes = new ChangeList(storage)
   state.updater = new Updater(state)

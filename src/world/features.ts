@@ -1,4 +1,5 @@
 import type { EntityId, World } from 'bitecs'
+import type { Id } from '../components/ids.js'
 import type { TransformWarning } from '../components/types.js'
 import { Arena } from '../memory/arena.js'
 import { stateOf, type Parts, type TransformState } from './state.js'
@@ -15,6 +16,8 @@ export interface Feature {
   removed?(eid: EntityId): void
   /** The entity has gained or lost a built-in component. Call neither bitECS nor the user's code. */
   componentsChanged?(eid: EntityId): void
+  /** A helper or `set` has written the whole of a component. Call neither bitECS nor the user's code. */
+  written?(eid: EntityId, id: Id): void
   /** The entity has gained or lost the Prefab tag. */
   prefabChanged?(eid: EntityId): void
   /** The clones have their transforms. If it throws, they are removed again. */
@@ -24,6 +27,17 @@ export interface Feature {
   released?(): void
 }
 
+/** What the world-space helpers and diagnosis must know of the entities in `storage.customInheritance`. */
+export interface InheritanceModes {
+  /** Turns the parent's world matrix, which both hold, into the ones that act on the entity's origin and on its axes. */
+  adaptParent(eid: EntityId, forOrigin: Float64Array, forAxes: Float64Array): void
+  /** Turns the parent's mirrors, as `worldMatrix` counts them, into those that the entity inherits. */
+  adaptMirrors(eid: EntityId, signs: Float64Array, forAxes: Float64Array): void
+  /** Whether the entity's local matrix has no effect. */
+  copiesParent(eid: EntityId): boolean
+  formula(eid: EntityId): string
+}
+
 /** What a feature needs in order to take room and start a kernel. */
 export type FeatureParts = Parts<'features' | 'storage' | 'settings' | 'kernels'>
 
@@ -31,29 +45,33 @@ export type FeatureParts = Parts<'features' | 'storage' | 'settings' | 'kernels'
 export class Features {
   readonly components = new Set<object>()
   arena: Arena | undefined
+  /** Set by the feature that brings them. */
+  modes: InheritanceModes | undefined
   readonly byName = new Map<string, Feature>()
   /** Replaced, never edited, so that a feature may be added while they are being told of something. */
   all: readonly Feature[] = []
 
-  add(feature: Feature, name?: string): void {
-    this.all = [...this.all, feature]
-    if (name) this.byName.set(name, feature)
-    for (const component of feature.components ?? []) this.components.add(component)
-  }
-
-  delete(feature: Feature): void {
-    this.all = this.all.filter((other) => other !== feature)
-    for (const [name, named] of this.byName) if (named === feature) this.byName.delete(name)
-  }
-
-  notify(event: 'removing' | 'transformLost' | 'removed' | 'componentsChanged' | 'prefabChanged', eid: EntityId): void {
+  notify(
+    event: 'removing' | 'transformLost' | 'removed' | 'componentsChanged' | 'prefabChanged' | 'written',
+    eid: EntityId,
+    id?: Id,
+  ): void {
     const { all } = this
-    for (let index = 0; index < all.length; index++) all[index][event]?.(eid)
+    for (let index = 0; index < all.length; index++) all[index][event]?.(eid, id!)
   }
+}
 
-  cloned(clones: ReadonlyMap<EntityId, EntityId>): void {
-    for (const feature of this.all) feature.cloned?.(clones)
-  }
+// These two are no methods, so that a bundle with no feature leaves them out.
+
+export function addFeature(features: Features, feature: Feature, name?: string): void {
+  features.all = [...features.all, feature]
+  if (name) features.byName.set(name, feature)
+  for (const component of feature.components ?? []) features.components.add(component)
+}
+
+export function deleteFeature(features: Features, feature: Feature): void {
+  features.all = features.all.filter((other) => other !== feature)
+  for (const [name, named] of features.byName) if (named === feature) features.byName.delete(name)
 }
 
 /** Gives the accessor for a feature, which creates it in each world on first use. */
@@ -63,7 +81,7 @@ export function defineFeature<Own extends Feature>(
 ): (world: World) => Own {
   return (world) => {
     const state = stateOf(world)
-    if (!state.features.byName.has(name)) state.features.add(create(state), name)
+    if (!state.features.byName.has(name)) addFeature(state.features, create(state), name)
     return state.features.byName.get(name) as Own
   }
 }

@@ -5,39 +5,45 @@ import { contentsOf, isInWorld, usesVersioning } from '../ecs/internals.js'
 import { emptyStores } from '../ecs/stores.js'
 import { requireSupportedBitecs } from '../ecs/version-check.js'
 import { TransformError, warn } from '../errors/errors.js'
+import { warnOfUnknownOptions } from '../errors/options.js'
 import { createState } from './create-state.js'
 import { resolveSettings } from './settings.js'
-import { findState, stateOf, storeState, type Settings } from './state.js'
+import { findState, stateOf, storeState, type Settings, type TransformState } from './state.js'
 
-function requireSameSettings(settings: Settings, options: TransformOptions): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (value === undefined || value === settings[name as keyof Settings]) continue
+/** Only the handler may change, as it does on a hot reload. */
+function renewSettings(settings: Settings, options: TransformOptions): void {
+  for (const [name, value] of Object.entries(settings)) {
+    if (name === 'onWarning' || (options[name as keyof Settings] ?? value) === value) continue
     throw new TransformError(
       'registered',
       `This world is registered with another ${name}. Use getTransformComponents, or releaseTransforms first.`,
     )
   }
+  if (options.onWarning) Object.assign(settings, { onWarning: resolveSettings(options).onWarning })
 }
 
 /**
- * Sets a world up and returns its components, whose arrays never move. Calling it again returns the same ones.
+ * Sets a world up and returns its components, whose arrays never move. Calling it again returns the same ones,
+ * and may replace `onWarning`.
  * After `resetWorld` or `releaseTransforms`, it starts afresh.
  */
 export function registerTransforms(world: World, options: TransformOptions = {}): TransformComponents {
   if (!contentsOf(world)) throw new TransformError('bad-world', 'Pass registerTransforms a world from createWorld().')
-  const existing = findState(world)
-  if (existing) {
-    requireSameSettings(existing.settings, options)
-    return existing.components
-  }
+  const state = findState(world) ?? startState(world, resolveSettings(options))
+  renewSettings(state.settings, options)
+  warnOfUnknownOptions(state.settings, options, state.settings)
+  return state.components
+}
+
+function startState(world: World, settings: Settings): TransformState {
   requireSupportedBitecs(world)
-  const state = createState(world, resolveSettings(options))
+  const state = createState(world, settings)
   storeState(world, state)
   if (usesVersioning(world)) {
     const message = 'This world uses withVersioning, whose recycled ids can have no transform. Create it without.'
-    warn(state.settings, 'versioned-ids', message)
+    warn(settings, 'versioned-ids', message)
   }
-  return state.components
+  return state
 }
 
 /** The components that `registerTransforms` made for this world. */

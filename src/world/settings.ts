@@ -14,7 +14,7 @@ function warnOnConsole({ message }: TransformWarning): void {
 }
 
 export function resolveSettings(options: TransformOptions): Settings {
-  const { capacity = 100_000, backend = 'auto', changeDetection = 'auto', shared = false } = options
+  const { capacity = 100_000, backend = 'auto', changeDetection = 'auto', orphans = 'detach', shared = false } = options
   requireCount('capacity', capacity, 1, MAX_CAPACITY)
   const { jointCapacity = Math.max(2 * capacity, MIN_JOINT_CAPACITY), onWarning = warnOnConsole } = options
   requireCount('jointCapacity', jointCapacity, 0, 2 * MAX_CAPACITY)
@@ -22,7 +22,8 @@ export function resolveSettings(options: TransformOptions): Settings {
   requireCount('featureMemory', featureMemory, 0, 2 ** 32)
   requireOneOf('backend', backend, 'auto', 'simd', 'js')
   requireOneOf('changeDetection', changeDetection, 'auto', 'manual')
+  requireOneOf('orphans', orphans, 'detach', 'wait')
   requireOneOf('shared', shared, true, false)
   if (typeof onWarning !== 'function') throw optionError('onWarning', 'a function', onWarning)
-  return { capacity, backend, changeDetection, shared, jointCapacity, featureMemory, onWarning }
+  return { capacity, backend, changeDetection, orphans, shared, jointCapacity, featureMemory, onWarning }
 }

@@ -1,5 +1,12 @@
 import { addComponent, addEntity, removeComponent, set } from 'bitecs'
-import { addToWriteGroup, explainTransform, queryWriteGroup, validateTransforms } from 'bitecs-transforms'
+import {
+  addToWriteGroup,
+  convertScene,
+  explainTransform,
+  queryWriteGroup,
+  registerTransforms,
+  validateTransforms,
+} from 'bitecs-transforms'
 import { scaling } from '../../conformance/matrices.js'
 import { setUp } from '../support/world.js'
 
@@ -94,4 +101,22 @@ test('overriders are rivals until a query combines them', () => {
   expect(validateTransforms(world)).toMatchObject([{ code: 'rival-overriders', entities: [eid] }])
   queryWriteGroup(world, { write: [LocalToWorld], read: tags })
   expect(validateTransforms(world)).toEqual([])
+})
+
+test('a write to a component that the entity lacks is explained', () => {
+  const { world, NonUniformScale, RotationEulerXYZ } = setUp()
+  const [eid] = convertScene(world, {}).values()
+  NonUniformScale.x[eid] = RotationEulerXYZ.y[eid] = 2
+  expect(explainTransform(world, eid).text).toMatch(/no scale component.*addTransform[^]*no RotationEulerXYZ/)
+})
+
+test('registering again replaces the handler, and misspelt options get a warning', () => {
+  const { world, components, warnings } = setUp({ capcity: 5 })
+  const later = []
+  expect(registerTransforms(world, { onWarning: ({ message }) => later.push(message) })).toBe(components)
+  convertScene(world, {}, { onnode() {} })
+  expect([warnings.map(({ message }) => message), later]).toEqual([
+    [expect.stringMatching(/"capcity"/)],
+    [expect.stringMatching(/"onnode"/)],
+  ])
 })

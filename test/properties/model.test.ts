@@ -17,9 +17,12 @@ import {
   setComponent,
 } from 'bitecs'
 import * as transforms from 'bitecs-transforms'
+import { setInheritance } from 'bitecs-transforms/inheritance'
+import { addInterpolation, interpolationSystem, runFixedStep } from 'bitecs-transforms/motion'
 import fc from 'fast-check'
 import { IDENTITY, inverse, product, rotation, scaling, translation } from '../../conformance/matrices.js'
 import { ReferenceWorld, SYSTEMS } from '../../conformance/reference.js'
+import { inherit, INHERITANCE_MODES, isWellDefined } from '../support/inheritance.js'
 import { createRandom, expectClose, MODES, propertyRuns, setUp } from '../support/world.js'
 
 const MAX_ENTITIES = 11
@@ -57,8 +60,21 @@ function valueFor(name, seed, special) {
   return value.map(Math.fround)
 }
 
+class ReferenceWithModes extends ReferenceWorld {
+  modes = new Map()
+
+  evaluate(name, entity, inputs) {
+    const mode = this.modes.get(entity) ?? 'all'
+    if (name !== 'localToParent' || mode === 'all') return super.evaluate(name, entity, inputs)
+    const [parent, local] = [this.get(this.linkedParent(entity), 'LocalToWorld'), this.get(entity, 'LocalToParent')]
+    if (mode.startsWith('no-') && !isWellDefined(parent)) this.isIllDefined = true
+    return inherit(mode, parent, local)
+  }
+}
+
 class Pair {
-  reference = new ReferenceWorld()
+  reference = new ReferenceWithModes()
+
   eids = new Map()
   names = 0
   gainedWorldMatrix = new Set()
@@ -288,6 +304,32 @@ class Pair {
     if (match) this.reference.set(name, 'ParentScaleInverse', match)
   }
 
+  inherit({ entity, mode }) {
+    setInheritance(this.real.world, this.eids.get(this.pick(entity)), mode)
+    this.reference.modes.set(this.pick(entity), mode)
+  }
+
+  /** A fixed step that moves one entity. The next frame shows it between the two, and then puts its true value back. */
+  step({ entity, seed, predicts }) {
+    const { world } = this.real
+    const name = this.pick(entity)
+    const before = this.reference.get(name, 'Translation')
+    if (!before?.every(Number.isFinite)) return
+    this.frame({ predicts })
+    addInterpolation(world, this.eids.get(name))
+    runFixedStep(world, () => this.set({ entity, component: 'Translation', seed, special: null, raw: predicts }))
+    const after = this.reference.get(name, 'Translation')
+    interpolationSystem(world, 0.25)
+    this.reference.set(
+      name,
+      'Translation',
+      before.map((value, axis) => value + (after[axis] - value) / 4),
+    )
+    this.frame({ predicts })
+    runFixedStep(world, () => {})
+    this.reference.set(name, 'Translation', after)
+  }
+
   join({ component }) {
     for (const target of GROUPS[component]) {
       transforms.addToWriteGroup(this.real.world, this.components[component], this.components[target])
@@ -303,6 +345,7 @@ class Pair {
     for (const name of this.lazilyMoved)
       if (this.has(name, 'ParentScaleInverse')) this.adoptEitherParentScale(name, this.lastParentScales.get(name))
     this.reference.update()
+    fc.pre(!this.reference.isIllDefined)
 
     for (const [name, eid] of this.eids) this.compareEntity(name, eid)
     predictions.forEach((prediction, index) => this.compareNumbers(placed[index][0], 'LocalToWorld', [...prediction]))
@@ -378,6 +421,8 @@ const edits = fc.array(
     edit(1, 'instantiate', { seed }),
     edit(1, 'retire', { entity }),
     edit(2, 'dropPrefab', { entity }),
+    edit(2, 'inherit', { entity, mode: fc.constantFrom(...INHERITANCE_MODES) }),
+    edit(2, 'step', { entity, seed, predicts: fc.boolean() }),
     edit(1, 'join', { component: tag }),
     edit(6, 'frame', { predicts: fc.boolean() }),
   ),

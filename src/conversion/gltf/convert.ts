@@ -94,7 +94,11 @@ export function convertGltf<Node extends GltfNode>(
       if (reader && instancingOfNode(node)) yield* readInstances(node, reader, show(name(node)))
     },
   }
-  const entities = convert(world, roots, source, options)
+  const entities = convert(world, roots, source, {
+    ...options,
+    scene: undefined,
+    buffers: undefined,
+  } as ConversionOptions<Node>)
   const instanced = reader ? [] : [...entities.keys()].filter(instancingOfNode)
   if (instanced.length > 0) {
     const message = `Node ${show(name(instanced[0]))} has EXT_mesh_gpu_instancing, but got one entity. Pass convertGltf { buffers }.`

@@ -7,7 +7,8 @@ import { readNumbers, requireObject, type NodeSpec, type Source } from '../../co
 import { readAxis } from '../../maths/axes.js'
 import { invertOrZero } from '../../maths/inverse.js'
 import { newMatrix, newVector } from '../../maths/scratch.js'
-import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import type { Xyz, Xyzw } from '../../maths/vectors.js'
+import { readXyz, readXyzw } from '../fields.js'
 import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a Babylon `Matrix` that this package uses. */

@@ -1,7 +1,8 @@
 import { quat, vec3 } from 'gl-matrix'
 import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
-import { gatherLocals, scatterLocals, type Xyz, type Xyzw } from '../fields.js'
+import type { Xyz, Xyzw } from '../../maths/vectors.js'
+import { gatherLocals, scatterLocals } from '../fields.js'
 import { Local, type Driver, type Elements } from '../links/driver.js'
 import { defineOverrides, type Linked } from '../links/overrides.js'
 import {

@@ -2,7 +2,8 @@ import type { EntityId, World } from 'bitecs'
 import { Blueprint } from '../../conversion/blueprint.js'
 import { convert, type ConversionOptions } from '../../conversion/convert.js'
 import { readNumbers, requireObject, type NodeSpec, type Source } from '../../conversion/source.js'
-import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import type { Xyz, Xyzw } from '../../maths/vectors.js'
+import { readXyz, readXyzw } from '../fields.js'
 import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a PlayCanvas `GraphNode` or `Entity` that this package uses. */

@@ -1,4 +1,5 @@
-import { gatherLocals, scatterLocals, type Xyz, type Xyzw } from '../fields.js'
+import type { Xyz, Xyzw } from '../../maths/vectors.js'
+import { gatherLocals, scatterLocals } from '../fields.js'
 import type { Driver, Elements } from '../links/driver.js'
 import { baseOf, defineOverrides, pushLinkOf, type Linked } from '../links/overrides.js'
 import { isOnScreen, type PlayCanvasNode } from './convert.js'

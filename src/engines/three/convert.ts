@@ -3,7 +3,8 @@ import { Id } from '../../components/ids.js'
 import { Blueprint } from '../../conversion/blueprint.js'
 import { convert, type ConversionOptions } from '../../conversion/convert.js'
 import { readNumbers, requireObject, type NodeSpec, type Source } from '../../conversion/source.js'
-import { readXyz, readXyzw, type Xyz, type Xyzw } from '../fields.js'
+import type { Xyz, Xyzw } from '../../maths/vectors.js'
+import { readXyz, readXyzw } from '../fields.js'
 import { describeAsPushed } from '../links/overrides.js'
 
 /** The parts of a three.js `Object3D` that this package uses. */

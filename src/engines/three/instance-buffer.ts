@@ -1,5 +1,5 @@
+import type { Xyz } from '../../maths/vectors.js'
 import { copyMatrix } from '../../memory/values.js'
-import type { Xyz } from '../fields.js'
 
 interface Ball {
   readonly center: Xyz

@@ -1,11 +1,12 @@
 import type { EntityId } from 'bitecs'
+import { eulerOwnerOf } from '../../components/rules.js'
 import type { EditingParts } from '../../hierarchy/edits.js'
 import type { Arena } from '../../memory/arena.js'
 import type { Field } from '../../memory/storage.js'
 import type { Layer } from './layer.js'
 import type { MorphWeights } from './morph-weights.js'
 import { MORPH, slotOf, type Binding, type Channel, type Rig } from './rig.js'
-import { eulerOwnerOf, giveToEuler, prepareTarget } from './targets.js'
+import { giveToEuler, prepareTarget } from './targets.js'
 
 export interface PoseContext {
   readonly parts: EditingParts

@@ -1,8 +1,8 @@
 // Gives an entity what a track needs in order to count, without moving it.
 import type { EntityId } from 'bitecs'
-import { eulerOrderOf, has, idsIn, lowestBit } from '../../components/catalog.js'
+import { eulerOrderOf, has, idsIn } from '../../components/catalog.js'
 import { Id, Stage } from '../../components/ids.js'
-import { RULES, selectInputs } from '../../components/rules.js'
+import { eulerOwnerOf, eulerStageOf, RULES } from '../../components/rules.js'
 import { assign, assignScale, type EditingParts } from '../../hierarchy/edits.js'
 import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
@@ -12,15 +12,6 @@ import type { Parts } from '../../world/state.js'
 const angles = newVector()
 const rotation = newQuaternion()
 const scale = newVector()
-
-/** The Euler stage that writes `Rotation` or `PostRotation`. */
-const eulerStageOf = (id: Id): Stage => (id === Id.Rotation ? Stage.RotationEuler : Stage.PostRotationEuler)
-
-/** The Euler component that owns the entity's `Rotation` or `PostRotation`, or 0. */
-export function eulerOwnerOf(mask: number, id: Id): Id {
-  const owner = id === Id.Rotation || id === Id.PostRotation ? selectInputs(eulerStageOf(id), mask) : 0
-  return owner && lowestBit(owner)
-}
 
 /** Brings a quaternion that Euler angles own up to date with them. */
 function takeFromEuler(parts: EditingParts, eid: EntityId, id: Id): void {

@@ -1,6 +1,6 @@
 // The JavaScript twin of assembly/kernel.ts, a lane at a time.
-import { quat } from 'gl-matrix'
 import { Header } from '../../components/ids.js'
+import { slerpFrom } from '../../maths/slerp.js'
 import type { Storage } from '../../memory/storage.js'
 import type { SharedKernel } from '../../update/kernels.js'
 import { Block, Command, Lanes, Mode } from './format.js'
@@ -8,16 +8,6 @@ import { Block, Command, Lanes, Mode } from './format.js'
 const sample = new Float64Array(4)
 const stored = new Float64Array(4)
 const share = new Float64Array(1)
-
-/** Written out, because passing gl-matrix's slerp its share allocates a number. */
-function slerpToSample(): void {
-  const cosine = stored[0] * sample[0] + stored[1] * sample[1] + stored[2] * sample[2] + stored[3] * sample[3]
-  const angle = Math.max(Math.acos(Math.min(Math.abs(cosine), 1)), 1e-6)
-  const ofOld = Math.sin((1 - share[0]) * angle)
-  const ofNew = Math.sin(share[0] * (cosine < 0 ? -angle : angle))
-  for (let field = 0; field < 4; field++) sample[field] = stored[field] * ofOld + sample[field] * ofNew
-  quat.normalize(sample, sample)
-}
 
 export function createAnimationTwin({ buffer, layout }: Storage): SharedKernel {
   const floats = new Float32Array(buffer)
@@ -51,7 +41,7 @@ export function createAnimationTwin({ buffer, layout }: Storage): SharedKernel {
     if (t < 1 && fields === 1) sample[0] = stored[0] + t * (sample[0] - stored[0])
     else if (t < 1) {
       share[0] = t
-      slerpToSample()
+      slerpFrom(sample, stored, share)
     }
     for (let field = 0; field < fields; field++) floats[at + field * stride] = sample[field]
   }

@@ -15,16 +15,6 @@ export function makeDirty({ dirty, runs }: Storage, stages: number, word: number
   }
 }
 
-/** Two numbers at a time, which halves the work where nothing changed. */
-const asPairs = (field: Field): Float64Array => new Float64Array(field.buffer, field.byteOffset, field.length / 2)
-
-function mayDiffer(values: Float64Array, shadows: Float64Array, word: number): boolean {
-  for (let pair = word << 4, end = pair + 16; pair < end; pair += 2) {
-    if (values[pair] !== shadows[pair] || values[pair + 1] !== shadows[pair + 1]) return true
-  }
-  return false
-}
-
 function syncField(values: Int32Array, shadows: Int32Array, first: number): number {
   let changed = 0
   for (let lane = 0; lane < 32; lane++) {
@@ -40,14 +30,10 @@ export class Detector {
   // As integers, in which NaN equals itself.
   private readonly values: Int32Array[][]
   private readonly shadows: Int32Array[][]
-  private readonly valuePairs: Float64Array[][]
-  private readonly shadowPairs: Float64Array[][]
 
   constructor(private readonly storage: Storage) {
     this.values = storage.values.map((fields) => fields.map(asBits))
     this.shadows = storage.shadows.map((fields) => fields.map(asBits))
-    this.valuePairs = storage.values.map((fields) => fields.map(asPairs))
-    this.shadowPairs = storage.shadows.map((fields) => fields.map(asPairs))
   }
 
   detectChanges(id: Id, fromWord: number, toWord: number): void {
@@ -61,10 +47,7 @@ export class Detector {
         continue
       }
       let changed = 0
-      for (let field = 0; field < values.length; field++) {
-        if (mayDiffer(this.valuePairs[id][field], this.shadowPairs[id][field], word))
-          changed |= syncField(values[field], shadows[field], word << 5)
-      }
+      for (let field = 0; field < values.length; field++) changed |= syncField(values[field], shadows[field], word << 5)
       if (changed) makeDirty(this.storage, READERS[id], word, changed & watched[word])
     }
   }

@@ -1,7 +1,8 @@
 import type { World } from 'bitecs'
 import { ALL_STAGES, Size } from '../../components/ids.js'
 import { TransformError } from '../../errors/errors.js'
-import { requireCount } from '../../errors/options.js'
+import { requireCount, warnOfUnknownOptions } from '../../errors/options.js'
+import { addFeature, deleteFeature } from '../../world/features.js'
 import { findState, stateOf, type Parts, type TransformState } from '../../world/state.js'
 import { requireSharedMemory } from '../backends.js'
 import { countCores } from './hosts.js'
@@ -58,6 +59,7 @@ function threadsFor(state: Parts<'settings' | 'features' | 'kernels'>, count: nu
  */
 export async function startTransformThreads(world: World, options: ThreadOptions = {}): Promise<TransformThreads> {
   const state = stateOf(world)
+  warnOfUnknownOptions(state.settings, options, { count: 0 })
   const pool = new Pool(state, threadsFor(state, options.count ?? Math.min(countCores(), Size.MaxThreads)))
   const loops = new ThreadedLoops(state, pool)
   let recovery = DONE
@@ -66,10 +68,10 @@ export async function startTransformThreads(world: World, options: ThreadOptions
   async function stop(): Promise<void> {
     if (state.updater.isUpdating) await recovery.catch(() => {})
     if (state.kernels.threads === pool) state.kernels.threads = undefined
-    state.features.delete(feature)
+    deleteFeature(state.features, feature)
     await pool.stop()
   }
-  state.features.add(feature, FEATURE_NAME)
+  addFeature(state.features, feature, FEATURE_NAME)
   await pool.start().catch(async (error: unknown) => {
     await stop()
     throw error

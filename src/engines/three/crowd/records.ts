@@ -1,4 +1,5 @@
 import { TransformError } from '../../../errors/errors.js'
+import { isMirrored } from '../../../maths/axes.js'
 import type { Member } from './member.js'
 import type { ModelLayout } from './model.js'
 import type { CrowdRegistry } from './registry.js'
@@ -85,11 +86,4 @@ export class Records {
     this.registry.arena.release(this.floats)
     this.registry.arena.release(this.inverseBinds)
   }
-}
-
-function isMirrored(m: Float32Array, at: number): boolean {
-  const x = m[at + 5] * m[at + 10] - m[at + 6] * m[at + 9]
-  const y = m[at + 6] * m[at + 8] - m[at + 4] * m[at + 10]
-  const z = m[at + 4] * m[at + 9] - m[at + 5] * m[at + 8]
-  return m[at] * x + m[at + 1] * y + m[at + 2] * z < 0
 }

@@ -15,6 +15,7 @@ import { add, lanesWith, mul, pick, splat, sub } from './vectors'
 
 // Not inlined: these paths are bound by memory, and every user downloads their code.
 
+// @inline
 function offsetOf(reads: v128, id: i32, axis: i32, first: i32): v128 {
   return v128.any_true(lanesWith(reads, 1 << id)) ? loadOffset(reads, id, axis, first) : splat(0)
 }
@@ -56,6 +57,7 @@ function rotateRow(rotation: usize, row: i32, x: v128, y: v128, z: v128): v128 {
 }
 
 /** Returns where rotation · PostRotation is. Lanes without one keep their exact bits, whatever their neighbours have. */
+// @inline
 function applyPostRotation(rotation: usize, reads: v128, first: i32): usize {
   const used = lanesWith(reads, 1 << Id.PostRotation)
   if (!v128.any_true(used)) return rotation

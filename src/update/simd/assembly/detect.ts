@@ -16,6 +16,7 @@ function sameOfSixteen(a: usize, b: usize): i32 {
 }
 
 /** One bit for each of 32 consecutive numbers, set where the two arrays differ. */
+// @inline
 function differingBits(a: usize, b: usize): i32 {
   return ~(sameOfSixteen(a, b) | (sameOfSixteen(a + 64, b + 64) << 16))
 }

@@ -41,6 +41,7 @@ function storeHalfSineAndCosine(out: usize, angles: v128): void {
 }
 
 /** The shadow is written too, so that the result is not taken for a write of the user's. */
+// @inline
 function storeField(address: usize, wanted: v128, value: v128): void {
   const shadow = address + header(Header.ShadowOffset)
   v128.store(address, pick(wanted, value, v128.load(address)))
@@ -48,6 +49,7 @@ function storeField(address: usize, wanted: v128, value: v128): void {
 }
 
 /** `firstOrder` is the XYZ component of the six that write the quaternion `output`. */
+// @inline
 export function composeEuler(firstOrder: i32, output: i32, first: i32, lanes: i32): void {
   const orders = i32x4.shr_u(v128.load(header(Header.InnerReads) + (first << 2)), firstOrder)
   let x = splat(0)

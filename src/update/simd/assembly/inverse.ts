@@ -1,22 +1,7 @@
 import { Header, Id, Size } from '../../../components/ids'
 import { storeMatrix } from './matrix'
 import { fieldAt, header, matrixAt, scratch } from './memory'
-import { add, mul, splat, sub } from './vectors'
-
-// @inline
-function rotateLanes(v: v128): v128 {
-  return v128.shuffle<f32>(v, v, 1, 2, 0, 3)
-}
-
-// @inline
-function cross(a: v128, b: v128): v128 {
-  return rotateLanes(sub(mul(a, rotateLanes(b)), mul(rotateLanes(a), b)))
-}
-
-// @inline
-function sumOfThree(v: v128): f32 {
-  return f32x4.extract_lane(v, 0) + f32x4.extract_lane(v, 1) + f32x4.extract_lane(v, 2)
-}
+import { add, cross, mul, splat, sub, sumOfThree } from './vectors'
 
 /** Inverts an affine matrix for which float32 is plainly enough. Returns false for any other. */
 function invertWellConditioned(out: usize, matrix: usize): bool {

@@ -30,22 +30,12 @@ function propagateAffine(slot: i32, toSlot: i32, moved: usize): i32 {
   const custom = bitset(Bits.CustomInheritance)
   const worlds = matrixAt(Id.LocalToWorld, 0)
   const locals = matrixAt(Id.LocalToParent, 0)
-  // Neighbours in the order mostly share a bitset word. `due` has those in it that need no further test.
-  let word = -1
-  let due = 0
   for (; slot < toSlot; slot++) {
     const eid = load<i32>(order + (slot << 2))
     const parent = load<i32>(parentOf + (eid << 2))
-    if (eid >> 5 != word) {
-      word = eid >> 5
-      due = load<i32>(runs + (word << 2)) & load<i32>(dirty + (word << 2)) & ~load<i32>(custom + (word << 2))
-    }
-    if (!(due & (1 << eid))) {
-      if (!bitOf(runs, eid) || !(bitOf(dirty, eid) || bitOf(moved, parent))) continue
-      if (bitOf(custom, eid)) break
-    }
+    if (!bitOf(runs, eid) || !(bitOf(dirty, eid) || bitOf(moved, parent))) continue
     const local = locals + (eid << 6)
-    if (!isAffine(local)) break
+    if (bitOf(custom, eid) || !isAffine(local)) break
     const above = worlds + (parent << 6)
     const x = v128.load(above)
     const y = v128.load(above, 16)

@@ -37,3 +37,18 @@ export function lanesWith(masks: v128, bits: i32): v128 {
 export function negateWhere(mask: v128, value: v128): v128 {
   return v128.xor(value, i32x4.shl(mask, 31))
 }
+
+// @inline
+function rotateLanes(v: v128): v128 {
+  return v128.shuffle<f32>(v, v, 1, 2, 0, 3)
+}
+
+// @inline
+export function cross(a: v128, b: v128): v128 {
+  return rotateLanes(sub(mul(a, rotateLanes(b)), mul(rotateLanes(a), b)))
+}
+
+// @inline
+export function sumOfThree(v: v128): f32 {
+  return f32x4.extract_lane(v, 0) + f32x4.extract_lane(v, 1) + f32x4.extract_lane(v, 2)
+}

@@ -1,0 +1,6 @@
+export {
+  getInheritance,
+  getInheritanceComponents,
+  setInheritance,
+  type InheritanceMode,
+} from './features/inheritance/inheritance.js'

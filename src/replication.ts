@@ -1,0 +1,5 @@
+export {
+  getReplicatedComponents,
+  trackFullUpdates,
+  type ReplicatedComponents,
+} from './features/replication/replication.js'
