@@ -17,7 +17,7 @@ const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports
 const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engines are typed by shape, never imported.' }
 
 /** The only code that imports another package, each an optional peer. */
-const WITH_PEERS = ['src/engines/three/crowd/**']
+const WITH_PEERS = ['src/engines/three/crowd/**', 'src/features/fbx/parser.ts']
 
 const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
   // The 'js' backend runs on the systems' formulas.

@@ -1,6 +1,8 @@
 import type { EntityId, World } from 'bitecs'
 import { readGltfClips, type Clip } from 'bitecs-transforms/animation'
+import type { FbxFile } from 'bitecs-transforms/fbx'
 import { convertGltf, type GltfFile } from 'bitecs-transforms/gltf'
+import { convertFbx } from 'bitecs-transforms/maya'
 
 /** A file's scene, whatever its format. */
 export interface Model {
@@ -20,4 +22,10 @@ export function gltfModel({ json, buffers }: GltfFile): Model {
     convert: (world) => convertGltf(world, json, { buffers }),
     readClips: () => readGltfClips(json, buffers),
   }
+}
+
+export function fbxModel({ roots, clips }: FbxFile): Model {
+  const nodes = [...roots]
+  for (const { children } of nodes) for (const child of children) nodes.push(child)
+  return { nodeCount: nodes.length, convert: (world) => convertFbx(world, roots), readClips: () => clips }
 }

@@ -1,9 +1,10 @@
+import { readFbx } from 'bitecs-transforms/fbx'
 import { readGltf } from 'bitecs-transforms/gltf'
 import { statSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { dirname, resolve } from 'node:path'
 import { MeshoptDecoder } from 'three/addons/libs/meshopt_decoder.module.js'
-import { gltfModel, type Model } from './model.js'
+import { fbxModel, gltfModel, type Model } from './model.js'
 
 const MAX_FILE_BYTES = 500_000_000
 
@@ -15,6 +16,7 @@ function readBytes(path: string): Promise<Uint8Array> {
 }
 
 export async function readModel(path: string): Promise<Model> {
+  if (/\.fbx$/i.test(path)) return fbxModel(await readFbx(await readBytes(path)))
   // The tree can be shown without the buffers.
   const loadUri = async (uri: string): Promise<Uint8Array | undefined> =>
     Promise.resolve()

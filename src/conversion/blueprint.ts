@@ -67,6 +67,12 @@ export class Blueprint implements Inputs {
     return value
   }
 
+  /** Adjusts Translation so that the local matrix has the same origin as `matrix`. */
+  moveOriginTo(matrix: Float64Array): void {
+    const [actual, translation] = [this.localMatrix(), this.read(Id.Translation)]
+    for (let axis = 0; axis < 3; axis++) translation[axis] += matrix[12 + axis] - actual[12 + axis]
+  }
+
   localMatrix(): Float64Array {
     const local = newMatrix()
     FORMULAS[Stage.TrsToLocalToParent](local, selectInputs(Stage.TrsToLocalToParent, this.mask), this)

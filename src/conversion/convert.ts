@@ -3,6 +3,7 @@ import { NAMES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
+import { show } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/options.js'
 import { assign } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
@@ -61,10 +62,14 @@ function warnOfCaveats<Node>(
 ): void {
   const kinds = new Map<string, { code: string; first: Visit<Node>; entities: EntityId[] }>()
   for (const [visit, { caveat }] of placements) {
-    if (!caveat) continue
-    const [code, text] = caveat
-    if (!kinds.has(text)) kinds.set(text, { code, first: visit, entities: [] })
-    kinds.get(text)!.entities.push(eids.get(visit.node)!)
+    const names = visit.spec.unsupported?.map(show).join(', ')
+    const unsupported =
+      names &&
+      (['unsupported', `has ${names}, which conversion leaves out. Bake the effect into its values or keys`] as const)
+    for (const [code, text] of [caveat, unsupported].filter((each) => !!each)) {
+      if (!kinds.has(text)) kinds.set(text, { code, first: visit, entities: [] })
+      kinds.get(text)!.entities.push(eids.get(visit.node)!)
+    }
   }
   for (const [text, { code, first, entities }] of kinds) {
     const others = entities.length > 1 ? ` (and ${entities.length - 1} more)` : ''
@@ -94,7 +99,7 @@ export function convert<Node>(
       const eid = eids[entities.size]
       entities.set(visit.node, eid)
       if (asPrefab) addComponent(world, eid, Prefab)
-      const above = follows && (visit.isRoot ? parent : entities.get(visit.above!.node))
+      const above = follows && (visit.isRoot || visit.spec.skipsParent ? parent : entities.get(visit.above!.node))
       if (above) checkParent(state, eid, above)
       blueprint.values.forEach((value, id) => assign(state, eid, id, value))
       if (above) makeChild(state, eid, above)

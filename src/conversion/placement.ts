@@ -91,7 +91,7 @@ function adoptParentScale(live: Blueprint, parent: Blueprint | undefined): boole
 
 function placeLocally<Node>(visit: Visit<Node>, parent: Blueprint | undefined): Placement | undefined {
   const { live, caveat } = visit.spec
-  const parentToWorld = visit.above?.world ?? IDENTITY
+  const parentToWorld = (!visit.spec.skipsParent && visit.above?.world) || IDENTITY
   const isByConstruction = live && !visit.spec.local && visit.local && !live.has(Id.ParentScaleInverse)
   const isPivoted = live && adoptParentScale(live, parent)
   const unfollowed = isPivoted
@@ -109,13 +109,13 @@ function placeLocally<Node>(visit: Visit<Node>, parent: Blueprint | undefined): 
     local = product(worldToParent, visit.world)
   }
   if (live && actual && columnsMatch(actual, local, 3)) {
-    const translation = live.read(Id.Translation)
-    for (let axis = 0; axis < 3; axis++) translation[axis] += local[12 + axis] - actual[12 + axis]
+    live.moveOriginTo(local)
     return kept
   }
-  const reason = live
-    ? "cannot be kept in its own components, so its local matrix was baked, and will not follow its parent's scale"
-    : caveat
+  const reason =
+    live && !caveat
+      ? "cannot be kept in its own components, so its local matrix was baked, and will not follow its parent's scale"
+      : caveat
   return { blueprint: Blueprint.fromMatrix(local), follows: true, caveat: baked(reason) }
 }
 
@@ -131,7 +131,7 @@ export function createPlacer<Node>(
     if (visit.isRoot && visit.above?.world.some((value, index) => value !== IDENTITY[index]))
       return placeTop(visit, orientations)
     return (
-      placeLocally(visit, parent) ?? {
+      placeLocally(visit, visit.spec.skipsParent ? undefined : parent) ?? {
         blueprint: fixed(),
         follows: false,
         caveat: baked('has a flattened parent, which it will not follow'),

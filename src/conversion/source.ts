@@ -13,6 +13,12 @@ export interface NodeSpec {
   world?: Float64Array
   /** `world` holds whatever the parent does. */
   ignoresParent?: boolean
+  /** The node is placed as a root is, whatever its parent. */
+  skipsParent?: boolean
+  /** A matrix to the left of `live`. */
+  offset?: Float64Array
+  /** The names of attributes that move the node in its source, and not here. */
+  unsupported?: readonly string[]
   /** The scale of the parent's that the node cancels. */
   cancels?: ArrayLike<number>
   isStatic?: boolean

@@ -149,8 +149,10 @@ export class Walker<Node> {
         spec.live.set(Id.ParentScaleInverse, inverse)
       }
       if (spec.world) return void (visit.world = spec.world)
+      if (spec.offset) spec.local = mat4.multiply(newMatrix(), spec.offset, spec.live!.localMatrix()) as Float64Array
       const local = (visit.local = spec.local ?? spec.live!.localMatrix())
-      visit.world = above ? (mat4.multiply(newMatrix(), above.world, local) as Float64Array) : local
+      visit.world =
+        above && !spec.skipsParent ? (mat4.multiply(newMatrix(), above.world, local) as Float64Array) : local
     })
   }
 }

@@ -1,20 +1,9 @@
 import { convertFbx, convertMaya } from 'bitecs-transforms/maya'
-import {
-  eulerQuaternion,
-  IDENTITY,
-  inverse,
-  product,
-  rotation,
-  scaling,
-  translation,
-} from '../../conformance/matrices.js'
+import { IDENTITY, product, scaling } from '../../conformance/matrices.js'
 import { ORDERS } from '../../conformance/reference.js'
+import { about, fbxWorlds, move, radians, turn } from '../support/fbx-reference.js'
 import { BACKENDS, createRandom, expectClose, setUp } from '../support/world.js'
 
-const radians = (degrees) => (degrees * Math.PI) / 180
-const move = (v = [0, 0, 0]) => translation(v)
-const turn = (degrees = [0, 0, 0], order = 'XYZ') => rotation(eulerQuaternion(degrees.map(radians), order))
-const about = (pivot, ...factors) => product(move(pivot), ...factors, inverse(move(pivot)))
 const cancel = (scale = [1]) => scaling(scale.map((value) => (value === 0 ? 0 : 1 / value)))
 
 /** Maya's documented formulas for transforms and joints, for column vectors. */
@@ -27,20 +16,6 @@ function mayaLocal(node, parent) {
     about(node.rotatePivot, turn(node.jointOrient), turn(node.rotate, node.rotateOrder), turn(node.rotateAxis)),
     move(node.scalePivotTranslate),
     about(node.scalePivot, [1, 0, 0, 0, xy, 1, 0, 0, xz, yz, 1, 0, 0, 0, 0, 1], scaling(node.scale ?? [1])),
-  )
-}
-
-const fbxTurn = (node) =>
-  product(turn(node.preRotation), turn(node.rotation, node.rotationOrder), inverse(turn(node.postRotation)))
-
-function fbxLocal(node, parent) {
-  return product(
-    move(node.translation),
-    parent && node.inheritType === 2 ? cancel(parent.scaling) : IDENTITY,
-    move(node.rotationOffset),
-    about(node.rotationPivot, fbxTurn(node)),
-    move(node.scalingOffset),
-    about(node.scalingPivot, scaling(node.scaling ?? [1])),
   )
 }
 
@@ -106,26 +81,58 @@ describe.each(BACKENDS)('$backend', (options) => {
     )
   })
 
-  test('random FBX nodes of inherit types 1 and 2', () => {
+  test('random FBX nodes of every mix of inherit types and pivots', () => {
+    const fields = {
+      ...FBX,
+      scaling: () => (random.chance(0.3) ? [2, 2, 2] : random.scale()),
+      inheritType: () => random.pick([0, 2]),
+    }
+    expectWorlds(convertFbx, () => randomChain(random, fields), fbxWorlds)
+  })
+
+  test('random FBX nodes of inherit type 0, with scales of 0', () => {
     expectWorlds(
       convertFbx,
-      () => randomChain(random, { ...FBX, inheritType: () => 2 }),
-      (chain) => worldsOf(chain, fbxLocal),
+      () => randomChain(random, FBX).map((node) => Object.assign(node, { inheritType: 0 })),
+      fbxWorlds,
     )
   })
 
-  test('random FBX nodes of inherit type 0: all rotations, then all scales', () => {
-    const createChain = () => randomChain(random, FBX).map((node) => Object.assign(node, { inheritType: 0 }))
-    const wantedOf = (chain) =>
-      chain.reduce((worlds, node, index) => {
-        const path = chain.slice(0, index + 1)
-        const origin = product(worlds.at(-1) ?? IDENTITY, fbxLocal(node)).slice(12, 15)
-        return [
-          ...worlds,
-          product(move(origin), ...path.map(fbxTurn), ...path.map((each) => scaling(each.scaling ?? [1]))),
-        ]
-      }, [])
-    expectWorlds(convertFbx, createChain, wantedOf)
+  const QUARTER = [0, 0, 90]
+  const JOINT = { type: 'joint', scale: [2, 1, 1], jointOrient: QUARTER, segmentScaleCompensate: true }
+  const under10 = (child) => ({ translate: [10, 0, 0], children: [{ translate: [1, 0, 0], ...child }] })
+  test.each([
+    [
+      'a joint does not compensate for a transform',
+      convertMaya,
+      { type: 'transform', scale: [0.5, 0.5, 0.5], children: [JOINT] },
+      0,
+      [0, 1, 0],
+    ],
+    ['a joint has no pivots', convertMaya, { ...JOINT, rotatePivot: [1, 0, 0] }, 3, [0, 0, 0]],
+    ['inheritsTransform may be off', convertMaya, under10({ inheritsTransform: false }), 3, [1, 0, 0]],
+    ['offsetParentMatrix moves', convertMaya, under10({ offsetParentMatrix: move([5, 0, 0]) }), 3, [16, 0, 0]],
+    ['offsetParentMatrix rotates', convertMaya, under10({ offsetParentMatrix: turn(QUARTER) }), 3, [10, 1, 0]],
+    [
+      'type 2 does not compensate a pivot',
+      convertFbx,
+      { scaling: [2, 2, 2], children: [{ inheritType: 2, rotationPivot: [1, 0, 0], rotation: [0, 0, 180] }] },
+      3,
+      [4, 0, 0],
+    ],
+    [
+      'type 2 keeps what type 0 inherits',
+      convertFbx,
+      { scaling: [2, 1, 1], children: [{ inheritType: 0, children: [{ inheritType: 2, rotation: QUARTER }] }] },
+      0,
+      [0, 2, 0],
+    ],
+    ['rotationActive may be off', convertFbx, { preRotation: QUARTER, rotationActive: false }, 0, [1, 0, 0]],
+  ])('%s', (_, convert, root, column, wanted) => {
+    const { world, update, axis } = setUp(options)
+    const { size } = convert(world, root)
+    update()
+    expectClose(axis(size, column), wanted)
   })
 
   test("animating an angle or a parent's scale does what it would in Maya", () => {
@@ -186,4 +193,14 @@ test.each([
       entities: [expect.any(Number), expect.any(Number)],
     },
   ])
+})
+
+test.each([
+  [convertMaya, { translateX: 3, visibility: true }, '"translateX"'],
+  [convertMaya, { minTransLimitEnable: [true, false, false] }, '"minTransLimitEnable"'],
+  [convertFbx, { rotationMin: [1, 0, 0], geometricScaling: [2, 2, 2] }, '"rotationMin",'],
+])('an attribute that moves a node and is left out gets a warning: %#', (convert, node, text) => {
+  const { world, warnings } = setUp()
+  convert(world, node)
+  expect(warnings).toEqual([{ code: 'unsupported', message: expect.stringContaining(text), entities: [1] }])
 })

@@ -7,6 +7,7 @@ import { gltfModel } from '../../examples/print-scene/model.js'
 import { ORRERY } from '../../examples/print-scene/orrery.js'
 import { readModel } from '../../examples/print-scene/read-file.js'
 import { createAnimatedGltf } from '../support/animated-gltf.js'
+import { describeChain, toAscii } from '../support/fbx-file.js'
 
 const folder = mkdtempSync(join(tmpdir(), 'print-scene-'))
 const file = join(folder, 'scene')
@@ -81,4 +82,18 @@ test("a file's first clip plays", async () => {
     '\nFrame 2: clip "open" at 1.333 s',
     '  door (5.333, 0, 0)',
   ])
+})
+
+test('an .fbx plays too', async () => {
+  const lift = {
+    name: 'lift',
+    keys: {
+      translation: [
+        [0, 0, 0],
+        [0, 9, 0],
+      ],
+    },
+  }
+  writeFileSync(`${file}.FBX`, toAscii(describeChain([lift])))
+  expect([...animate(await readModel(`${file}.FBX`))].at(-1)).toMatch(/lift +\(0, 6, 0\)/)
 })

@@ -8,6 +8,7 @@ import { after, before, describe, test } from 'node:test'
 import { pathToFileURL } from 'node:url'
 import { build } from 'vite'
 import { measureBundles } from '../../scripts/bundle-sizes.js'
+import { describeChain, toAscii } from '../support/fbx-file.js'
 import { examplesIn, linesOf, run, tool } from './support.js'
 
 const [example] = examplesIn('README.md')
@@ -70,7 +71,18 @@ for (const [name, source] of [
       assert.deepEqual(runFile('bundle.mjs', output[0].code), example.prints)
     })
 
-    // Last, so that all the above run with no optional peer.
+    const readsFbx = (
+      load,
+    ) => `${load}.readFbx(Buffer.from(${JSON.stringify(toAscii(describeChain([{ name: 'arm' }])))}))
+  .then(({ roots }) => console.log(roots[0].name), ({ message }) => console.log(message))`
+
+    test('readFbx says what to install', () =>
+      assert.match(
+        runFile('fbx.cjs', readsFbx(`require('bitecs-transforms/fbx')`))[0],
+        /npm install @babylonjs\/loaders@~9.33/,
+      ))
+
+    // All the above run with no optional peer.
     test('every entry point, in both formats, shares one state', () => {
       assert.deepEqual(
         readdirSync(join(app, 'node_modules')).filter((name) => /^three|^@babylonjs/.test(name)),
@@ -91,6 +103,22 @@ for (const [name, source] of [
         require('bitecs-transforms/gltf').convertGltf(world, { nodes: [{ translation: [4, 0, 0] }] })
         console.log(transformSystem(world) && LocalToWorld.elements[16 + 12])`
       assert.deepEqual(runFile('mixed.mjs', code), ['4'])
+    })
+
+    test("readFbx works from both formats, without Babylon's core", () => {
+      run(
+        'npm',
+        [
+          'install',
+          '--prefer-offline',
+          '--legacy-peer-deps',
+          `@babylonjs/loaders@${devDependencies['@babylonjs/loaders']}`,
+        ],
+        app,
+      )
+      assert.deepEqual(readdirSync(join(app, 'node_modules/@babylonjs')), ['loaders'])
+      assert.deepEqual(runFile('fbx.cjs', readsFbx(`require('bitecs-transforms/fbx')`)), ['arm'])
+      assert.deepEqual(runFile('fbx.mjs', readsFbx(`(await import('bitecs-transforms/fbx'))`)), ['arm'])
     })
   })
 }

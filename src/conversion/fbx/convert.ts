@@ -1,84 +1,35 @@
 import type { EntityId, World } from 'bitecs'
-import { mat4, quat, vec3 } from 'gl-matrix'
-import type { EulerOrder } from '../../components/types.js'
+import { mat4 } from 'gl-matrix'
 import { show } from '../../errors/errors.js'
-import { diagonalOf, isAxisAligned, isUniform, readAxis } from '../../maths/axes.js'
-import { eulerToQuaternion } from '../../maths/euler.js'
-import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
+import { newMatrix } from '../../maths/scratch.js'
 import { convert, type ConversionOptions } from '../convert.js'
-import { describeRig, readFixedRotation, readOrder, readRadians, readScale, type Rig } from '../rig.js'
-import { NodeFault, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
+import { describeRig, findUnsupported, readScale, type Rig } from '../rig.js'
+import { NodeFault, requireObject, type NodeSpec, type Source } from '../source.js'
+import { cancelsParentScale, hasPivots, poseFbxNode, type FbxPose } from './inherit.js'
+import { readFbxRig, type FbxNode } from './node.js'
 
-/** An FBX node's transform properties. Angles are in degrees. */
-export interface FbxNode {
-  readonly name?: string
-  readonly translation?: ArrayLike<number>
-  readonly rotation?: ArrayLike<number>
-  readonly scaling?: ArrayLike<number>
-  readonly rotationOrder?: EulerOrder
-  readonly preRotation?: ArrayLike<number>
-  readonly postRotation?: ArrayLike<number>
-  readonly rotationOffset?: ArrayLike<number>
-  readonly rotationPivot?: ArrayLike<number>
-  readonly scalingOffset?: ArrayLike<number>
-  readonly scalingPivot?: ArrayLike<number>
-  /** 1 (the default) is the plain product, 2 cancels the parent's scale, and 0 applies it after the rotations. */
-  readonly inheritType?: number
-  readonly children?: readonly FbxNode[]
-}
+const ATTRIBUTES =
+  'translation rotation scaling rotationOrder preRotation postRotation rotationActive rotationOffset rotationPivot scalingOffset scalingPivot inheritType'.split(
+    ' ',
+  )
 
-function readRig(node: FbxNode): Rig {
-  const vector = (name: keyof FbxNode): Float64Array | undefined => readOptional(node[name], name, 3)
-  const postRotation = readFixedRotation(node.postRotation, 'postRotation')
-  if (postRotation) quat.conjugate(postRotation, postRotation)
-  return {
-    translation: vector('translation'),
-    angles: readRadians(node.rotation, 'rotation'),
-    order: readOrder(node.rotationOrder, 'rotationOrder'),
-    preRotation: readFixedRotation(node.preRotation, 'preRotation'),
-    postRotation,
-    rotationOffset: vector('rotationOffset'),
-    rotationPivot: vector('rotationPivot'),
-    scaleOffset: vector('scalingOffset'),
-    scalePivot: vector('scalingPivot'),
-    scale: readScale(node.scaling, 'scaling'),
-  }
-}
+const product = (a: Float64Array, b: Float64Array): Float64Array => mat4.multiply(newMatrix(), a, b) as Float64Array
 
-function rotationUnder(rotation: Float64Array, { preRotation, angles, order, postRotation }: Rig): Float64Array {
-  const result = rotation.slice()
-  for (const factor of [preRotation, eulerToQuaternion(newQuaternion(), angles, order), postRotation]) {
-    if (factor) quat.multiply(result, result, factor)
-  }
-  return result
-}
-
-/** Inherit type 0: world = all the rotations · the parent's world scale · the node's scale, at the usual position. */
-function describeScaleLast(rig: Rig, parentToWorld: Float64Array, parentRotation: Float64Array): NodeSpec {
-  const plain = describeRig(rig)
-  const parentScale = mat4.fromQuat(newMatrix(), quat.conjugate(newQuaternion(), parentRotation)) as Float64Array
-  mat4.multiply(parentScale, parentScale, parentToWorld)
-  const world = mat4.fromQuat(newMatrix(), rotationUnder(parentRotation, rig)) as Float64Array
-  mat4.scale(world, mat4.multiply(world, world, parentScale), rig.scale)
-  const origin = readAxis(newVector(), plain.live.localMatrix(), 3)
-  world.set(vec3.transformMat4(origin, origin, parentToWorld), 12)
-
-  const caveat = [plain.caveat, "has inherit type 0, so it will not follow a change in its ancestors' scale exactly"]
-    .filter(Boolean)
-    .join(', and ')
-  const cancels = diagonalOf(parentScale)
-  if (isUniform(cancels) || !isAxisAligned(parentScale)) return { ...plain, world, caveat }
-  // Cancelling the parent's scale and applying it again after the rotation keeps the angles live.
-  return {
-    ...describeRig({ ...rig, scale: rig.scale.map((value, axis) => value * cancels[axis]) }),
-    cancels,
-    world,
-    caveat,
-  }
+function caveatOf(rig: Rig, inheritType: number, pose: FbxPose): string {
+  const inherits = inheritType === 0 || pose.inherited.some((factor) => factor !== 1)
+  const caveats = [
+    pose.caveat,
+    inherits && "has or is under inherit type 0, so it will not follow a change in its ancestors' scale exactly",
+    pose.cancels &&
+      hasPivots(rig) &&
+      "cancels its parent's scale and has pivots, so its origin holds only for this pose and its clips",
+  ]
+  return caveats.filter(Boolean).join(', and ')
 }
 
 function createSource(): Source<FbxNode> {
-  const worldRotations = new Map<FbxNode, Float64Array>()
+  /** With each pose, the node's world matrix without its scale. */
+  const known = new Map<FbxNode, { pose: FbxPose; unscaled: Float64Array }>()
   return {
     children: (node) => node.children,
     name: (node) => node.name,
@@ -87,12 +38,29 @@ function createSource(): Source<FbxNode> {
       const { inheritType = 1 } = node
       if (![0, 1, 2].includes(inheritType))
         throw new NodeFault(`inheritType must be 0, 1 or 2, but is ${show(inheritType)}`)
-      const rig = readRig(node)
-      const parentRotation = parent ? worldRotations.get(parent.node)! : newQuaternion()
-      worldRotations.set(node, rotationUnder(parentRotation, rig))
-      if (!parent || inheritType === 1) return describeRig(rig)
-      if (inheritType === 0) return describeScaleLast(rig, parent.world, parentRotation)
-      return { ...describeRig(rig), cancels: readScale(parent.node.scaling, 'scaling') }
+      const rig = readFbxRig(node)
+      const above = parent && known.get(parent.node)!
+      const cancelled = above && cancelsParentScale(node, above.pose.scale) ? above : undefined
+      const pose = poseFbxNode(rig, inheritType, cancelled?.pose)
+      const rotation = describeRig({ ...rig, scale: readScale(undefined, '') }).live.localMatrix()
+      const unscaled = product(cancelled?.unscaled ?? parent?.world ?? newMatrix(), rotation)
+      known.set(node, { pose, unscaled })
+
+      const listed = Array.isArray(node.unsupported) ? node.unsupported.slice(0, 16) : []
+      const unsupported = [...listed, ...findUnsupported(node, ATTRIBUTES)]
+      const spec = {
+        live: pose.live,
+        cancels: pose.cancels,
+        unsupported,
+        caveat: caveatOf(rig, parent ? inheritType : 1, pose),
+      }
+      const { local, cancels } = pose
+      if (!local || !cancels) return spec
+      if (inheritType === 2 || cancels.every(Boolean)) return { ...spec, local }
+      // ParentScaleInverse cannot undo a scale of 0, yet type 0 moves that to another axis.
+      const world = mat4.scale(newMatrix(), unscaled, pose.scale) as Float64Array
+      world.set(product(parent!.world, local).subarray(12), 12)
+      return { ...spec, world }
     },
   }
 }

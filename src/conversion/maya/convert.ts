@@ -1,12 +1,16 @@
 import type { EntityId, World } from 'bitecs'
+import { MATRIX } from '../../components/catalog.js'
 import type { EulerOrder } from '../../components/types.js'
+import { show } from '../../errors/errors.js'
 import { convert, type ConversionOptions } from '../convert.js'
-import { readFlag, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
-import { describeRig, readFixedRotation, readOrder, readRadians, readScale } from '../rig.js'
+import { describeRig, findUnsupported, readFixedRotation, readOrder, readRadians, readScale } from '../rig.js'
+import { NodeFault, readFlag, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
 
 /** A Maya transform or joint, by its attribute names. Angles are in degrees. */
 export interface MayaNode {
   readonly name?: string
+  /** A joint has no pivots or shear, and only a joint compensates, for a joint. With no type, a node may do all of it. */
+  readonly type?: 'joint' | 'transform'
   readonly translate?: ArrayLike<number>
   readonly rotate?: ArrayLike<number>
   readonly scale?: ArrayLike<number>
@@ -22,18 +26,30 @@ export interface MayaNode {
   readonly jointOrient?: ArrayLike<number>
   /** Off unless given. */
   readonly segmentScaleCompensate?: boolean
+  /** On unless given. When off, the entity gets no parent. */
+  readonly inheritsTransform?: boolean
+  /** 16 numbers, with the translation at 12 to 14, as Maya lists them. */
+  readonly offsetParentMatrix?: ArrayLike<number>
   readonly children?: readonly MayaNode[]
 }
 
 /** Maya numbers the orders differently from FBX, and from our order of precedence. */
 const NUMBERED_ORDERS: readonly EulerOrder[] = ['XYZ', 'YZX', 'ZXY', 'XZY', 'YXZ', 'ZYX']
 
+const ATTRIBUTES =
+  'translate rotate scale shear rotateOrder rotateAxis rotatePivot rotatePivotTranslate scalePivot scalePivotTranslate jointOrient segmentScaleCompensate inheritsTransform offsetParentMatrix'.split(
+    ' ',
+  )
+
 function describe(node: MayaNode, parent: { node: MayaNode } | undefined): NodeSpec {
   requireObject(node)
-  const { rotateOrder } = node
-  const vector = (name: keyof MayaNode): Float64Array | undefined => readOptional(node[name], name, 3)
-  const spec = describeRig({
-    translation: vector('translate'),
+  const { rotateOrder, type } = node
+  if (type !== undefined && typeof type !== 'string')
+    throw new NodeFault(`type must be "joint" or "transform", but is ${show(type)}`)
+  const vector = (name: keyof MayaNode): Float64Array | undefined =>
+    type === 'joint' ? undefined : readOptional(node[name], name, 3)
+  const { live, caveat } = describeRig({
+    translation: readOptional(node.translate, 'translate', 3),
     angles: readRadians(node.rotate, 'rotate'),
     order: readOrder(
       typeof rotateOrder === 'number' ? (NUMBERED_ORDERS[rotateOrder] ?? rotateOrder) : rotateOrder,
@@ -48,8 +64,20 @@ function describe(node: MayaNode, parent: { node: MayaNode } | undefined): NodeS
     scale: readScale(node.scale, 'scale'),
     shear: vector('shear'),
   })
-  const compensates = readFlag(node.segmentScaleCompensate, 'segmentScaleCompensate')
-  return compensates && parent ? { ...spec, cancels: readScale(parent.node.scale, 'scale') } : spec
+  const compensates = readFlag(node.segmentScaleCompensate, 'segmentScaleCompensate') && type !== 'transform'
+  const offset = readOptional(node.offsetParentMatrix, 'offsetParentMatrix', 16)
+  const isOffset = offset?.some((value, index) => value !== MATRIX.identity[index])
+  return {
+    live,
+    caveat: [caveat, isOffset && 'has an offsetParentMatrix, which was baked into its values']
+      .filter(Boolean)
+      .join(', and '),
+    cancels:
+      compensates && parent && parent.node.type !== 'transform' ? readScale(parent.node.scale, 'scale') : undefined,
+    offset: isOffset ? offset : undefined,
+    skipsParent: !readFlag(node.inheritsTransform ?? true, 'inheritsTransform'),
+    unsupported: findUnsupported(node, ATTRIBUTES),
+  }
 }
 
 const MAYA: Source<MayaNode> = { describe, children: (node) => node.children, name: (node) => node.name }

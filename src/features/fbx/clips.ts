@@ -1,0 +1,127 @@
+// Tracks for the components that `convertFbx` gives each node.
+
+import { idsIn, NAMES } from '../../components/catalog.js'
+import { Id } from '../../components/ids.js'
+import { cancelsParentScale, hasPivots, poseFbxNode, type FbxPose } from '../../conversion/fbx/inherit.js'
+import { readFbxRig } from '../../conversion/fbx/node.js'
+import { isUniform } from '../../maths/axes.js'
+import { checkClip, type Clip, type TrackComponent, type TrackDefinition } from '../animation/clip.js'
+import type { Entry } from './nodes.js'
+import type { ParsedCurves, ParsedScene, ParsedStack, Parser } from './parser.js'
+import { sample, timesOf, type Samples } from './sampling.js'
+import { Take, type Channel } from './take.js'
+
+const MOVING_PROPERTY = /Rotation|Translation|Scaling/
+
+/** A node as it is converted. */
+interface Plan {
+  readonly entry: Entry
+  readonly rest: FbxPose
+  /** The parent, if the node cancels its scale. */
+  readonly cancelled: Plan | undefined
+  /** Some clip may scale the entity unevenly. */
+  readonly stretches: boolean
+}
+
+function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
+  const plans = new Map<Entry | undefined, Plan>()
+  for (const entry of entries) {
+    const { node, model } = entry
+    const parent = plans.get(entry.parent)
+    if (node.inheritType === 0 && parent?.stretches) node.parentWillStretch = true
+    const cancelled = parent && cancelsParentScale(node, parent.rest.scale) ? parent : undefined
+    const rest = poseFbxNode(readFbxRig(node), node.inheritType, cancelled?.rest)
+    const isUneven = (take: Take): boolean =>
+      timesOf(take.stack, take.curvesOf(model.id, 'S'), take.frames, false).some(
+        (time) => !isUniform(Float64Array.from(take.valueAt(model, 'S', time))),
+      )
+    plans.set(entry, { entry, rest, cancelled, stretches: Boolean(cancelled?.stretches) || takes.some(isUneven) })
+  }
+  return [...plans.values()]
+}
+
+function chainOf(plan: Plan): Entry[] {
+  const chain: Entry[] = []
+  for (let above: Plan | undefined = plan; above; above = above.cancelled) chain.push(above.entry)
+  return chain.reverse()
+}
+
+function toTrack(take: Take, target: object, component: TrackComponent, { times, values }: Samples): TrackDefinition {
+  return {
+    target,
+    component,
+    times: times.map((time) => time - take.stack.startTime),
+    values: values.flatMap((value) => Array.from(value)),
+  }
+}
+
+function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition> {
+  const { model, node } = plan.entry
+  const { live } = plan.rest
+  const chain = chainOf(plan)
+  const own = (channel: Channel): ParsedCurves[] => take.curvesOf(model.id, channel)
+  /** For a component that holds one of the file's own values. */
+  const direct = (id: Id, channel: Channel, factor = 1): Samples | false =>
+    own(channel).length > 0 &&
+    live.has(id) &&
+    sample(timesOf(take.stack, own(channel), take.frames, false), (time) =>
+      take.valueAt(model, channel, time).map((value) => value * factor),
+    )
+  /** For one that must be worked out from several, frame by frame. */
+  const derived = (id: Id, sources: ParsedCurves[]): Samples | false =>
+    sources.length > 0 &&
+    sample(timesOf(take.stack, sources, take.frames, true), (time) => take.poseAt(chain, time).live.read(id))
+
+  const scales = chain.flatMap((entry) => take.curvesOf(entry.model.id, 'S'))
+  const isOriginDerived =
+    plan.cancelled && (hasPivots(readFbxRig(node)) || plan.cancelled.rest.live.has(Id.CompositeScale))
+  const inheritsScale = chain.slice(1).some((entry) => entry.node.inheritType === 0)
+  const angles = idsIn(live.mask).find((id) => id >= Id.RotationEulerXYZ)
+  const tracks = [
+    [
+      Id.Translation,
+      isOriginDerived ? derived(Id.Translation, [...own('T'), ...own('R'), ...scales]) : direct(Id.Translation, 'T'),
+    ],
+    [angles ?? Id.Rotation, angles ? direct(angles, 'R', Math.PI / 180) : derived(Id.Rotation, own('R'))],
+    [Id.NonUniformScale, inheritsScale ? derived(Id.NonUniformScale, scales) : direct(Id.NonUniformScale, 'S')],
+  ] as const
+  for (const [id, samples] of tracks) if (samples) yield toTrack(take, node, NAMES[id], samples)
+}
+
+function* morphTracks(take: Take, { model, node }: Entry, { blendShapes }: ParsedScene): Generator<TrackDefinition> {
+  const channels = blendShapes.flatMap(({ geometryId, channels }) =>
+    geometryId === model.geometry?.id ? channels : [],
+  )
+  for (const [field, { id, deformPercent }] of channels.entries()) {
+    const sources = take.curvesOf(id, 'DeformPercent')
+    const channel = sources[0]?.curves[0]?.channel
+    if (channel === undefined) continue
+    const byLayer = sources.map(({ layerIndex, curves }) => ({ layerIndex, curves }))
+    const weightAt = (time: number): number[] => [
+      take.parser.evaluateLayeredProperty(byLayer, take.stack.layers, [channel], [deformPercent], time)[0] / 100,
+    ]
+    yield {
+      ...toTrack(take, node, 'MorphWeights', sample(timesOf(take.stack, sources, take.frames, false), weightAt)),
+      field,
+    }
+  }
+}
+
+/** Such as an animated pivot. */
+function findSkipped({ unsupportedCurveNodes }: ParsedStack, entries: readonly Entry[]): string[] {
+  return unsupportedCurveNodes.flatMap(({ targetId, propertyName = '', curves }) => {
+    const varies = curves.some(({ keys }) => keys.some(({ value }) => value !== keys[0].value))
+    const entry = varies && MOVING_PROPERTY.test(propertyName) && entries.find(({ model }) => model.id === targetId)
+    return entry ? [`${entry.node.name}.${propertyName}`] : []
+  })
+}
+
+export function readClips(entries: readonly Entry[], scene: ParsedScene, parser: Parser): Clip[] {
+  const takes = scene.animations.map((stack) => new Take(stack, scene.frameRate, parser))
+  const plans = takes.length > 0 ? planNodes(entries, takes) : []
+  return takes.map((take) => {
+    const { name, duration, startTime } = take.stack
+    const tracks = plans.flatMap((plan) => [...transformTracks(take, plan), ...morphTracks(take, plan.entry, scene)])
+    return checkClip({ name, duration, startsAt: startTime, tracks, skipped: findSkipped(take.stack, entries) })
+  })
+}

@@ -1,0 +1,58 @@
+// The one place that loads Babylon's FBX parser. These are deep imports, so they hold for a tested range alone.
+
+import type * as Animation from '@babylonjs/loaders/FBX/interpreter/animation.js'
+import type * as Connections from '@babylonjs/loaders/FBX/interpreter/connections.js'
+import type * as Interpreter from '@babylonjs/loaders/FBX/interpreter/fbxInterpreter.js'
+import type * as Legacy from '@babylonjs/loaders/FBX/interpreter/legacyDocument.js'
+import type * as Properties from '@babylonjs/loaders/FBX/interpreter/propertyTemplates.js'
+import type * as Ascii from '@babylonjs/loaders/FBX/parsers/fbxAsciiParser.js'
+import type * as Binary from '@babylonjs/loaders/FBX/parsers/fbxBinaryParser.js'
+import { TransformError } from '../../errors/errors.js'
+
+const SUPPORTED_LOADERS = '@babylonjs/loaders@~9.33.1'
+const FUNCTIONS = [
+  'parseAsciiFBX',
+  'parseBinaryFBX',
+  'isLegacyDocument',
+  'upgradeLegacyDocument',
+  'resolveConnections',
+  'getPropertyEntries',
+  'evaluateLayeredChannel',
+  'evaluateLayeredProperty',
+  'interpretFBX',
+] as const
+
+type Modules = typeof Animation &
+  typeof Connections &
+  typeof Interpreter &
+  typeof Legacy &
+  typeof Properties &
+  typeof Ascii &
+  typeof Binary
+export type Parser = Pick<Modules, (typeof FUNCTIONS)[number]>
+export type ParsedDocument = ReturnType<Parser['parseAsciiFBX']>
+export type ParsedScene = Interpreter.FBXSceneData
+export type ParsedModel = Interpreter.FBXModelData
+export type ParsedStack = Animation.FBXAnimationStackData
+export type ParsedCurves = Animation.FBXCurveNodeData
+
+export async function loadParser(): Promise<Parser> {
+  let cause: unknown
+  try {
+    const modules = await Promise.all([
+      import('@babylonjs/loaders/FBX/interpreter/animation.js'),
+      import('@babylonjs/loaders/FBX/interpreter/connections.js'),
+      import('@babylonjs/loaders/FBX/interpreter/fbxInterpreter.js'),
+      import('@babylonjs/loaders/FBX/interpreter/legacyDocument.js'),
+      import('@babylonjs/loaders/FBX/interpreter/propertyTemplates.js'),
+      import('@babylonjs/loaders/FBX/parsers/fbxAsciiParser.js'),
+      import('@babylonjs/loaders/FBX/parsers/fbxBinaryParser.js'),
+    ])
+    const parser = Object.assign({}, ...modules) as Parser
+    if (FUNCTIONS.every((name) => typeof parser[name] === 'function')) return parser
+  } catch (error) {
+    cause = error
+  }
+  const message = `readFbx needs Babylon's FBX parser. Run npm install ${SUPPORTED_LOADERS}. From CommonJS it needs Node 20.19 or later.`
+  throw new TransformError('missing-peer', message, { cause })
+}

@@ -1,0 +1,143 @@
+import { getWorldPosition, getWorldScale, transformSystem } from 'bitecs-transforms'
+import { addAnimator, animationSystem, playClip } from 'bitecs-transforms/animation'
+import { readFbx, toYUpMetres } from 'bitecs-transforms/fbx'
+import { convertFbx } from 'bitecs-transforms/maya'
+import { describeChain, toAscii, toBinary } from '../../support/fbx-file.js'
+import { fbxWorlds } from '../../support/fbx-reference.js'
+import { BACKENDS, createRandom, expectClose, setUp } from '../../support/world.js'
+
+const ARM = [
+  {
+    name: 'Épaule',
+    keys: {
+      rotation: [
+        [0, 0, 0],
+        [0, 0, 180],
+      ],
+    },
+  },
+  { translation: [2, 0, 0] },
+]
+const TEXT = toAscii(describeChain(ARM))
+
+async function open(contents, options, rootsOf = ({ roots }) => roots) {
+  const file = await readFbx(Buffer.from(contents))
+  const scene = setUp(options)
+  const entities = convertFbx(scene.world, rootsOf(file))
+  addAnimator(scene.world, 1, entities)
+  function poseAt(seconds) {
+    playClip(scene.world, 1, file.clips[0], { time: seconds - file.clips[0].startsAt, loop: false })
+    transformSystem(animationSystem(scene.world, 0))
+  }
+  return { ...scene, file, poseAt }
+}
+
+test.each([
+  ['ASCII', TEXT],
+  ['binary', toBinary(describeChain(ARM))],
+  ['a byte-order mark', `\ufeff${TEXT}`],
+  ['Windows line ends', TEXT.replaceAll('\n', '\r\n')],
+  ['UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['a code page', Buffer.from(TEXT, 'latin1')],
+])('a file with %s plays on live Euler angles', async (_, contents) => {
+  const { file, poseAt, position, RotationEulerXYZ } = await open(contents)
+  expect([file.roots[0].name, file.clips[0]]).toMatchObject(['Épaule', { name: 'Take', startsAt: 1, duration: 2 }])
+  poseAt(2)
+  expectClose([RotationEulerXYZ.z[1], ...position(2)], [Math.PI / 2, 0, 2, 0])
+})
+
+test('a file of version 6100 plays', async () => {
+  const text = `; FBX 6.1.0 project file
+    Objects:  { Model: "Model::lift", "Null" { Properties60:  { Property: "Lcl Translation", "Lcl Translation", "A+",5,0,0
+    } } }
+    Connections:  { Connect: "OO", "Model::lift", "Model::Scene"
+    }
+    Takes:  { Take: "rise" { Model: "Model::lift" { Channel: "Transform" { Channel: "T" { Channel: "Y" {
+      KeyVer: 4005
+      KeyCount: 2
+      Key: 0,0,L,46186158000,8,L
+    } } } } } }`
+  const { poseAt, position } = await open(text)
+  poseAt(0.5)
+  expectClose(position(1), [5, 4, 0])
+})
+
+test.each(BACKENDS)(
+  '%o: every mix of inherit types, pivots and fixed rotations plays right, also between frames',
+  async (options) => {
+    const random = createRandom(3)
+    const values = {
+      translation: () => random.vector(),
+      rotation: () => random.vector(-180, 180),
+      scaling: () => random.vector(0.6, 1.6),
+    }
+    const fixed = {
+      preRotation: values.rotation,
+      postRotation: values.rotation,
+      rotationPivot: values.translation,
+      scalingPivot: values.translation,
+      scalingOffset: values.translation,
+    }
+    const some = (makers, make) =>
+      Object.fromEntries(
+        Object.entries(makers).flatMap(([name, maker]) => (random.chance(0.5) ? [[name, make(maker)]] : [])),
+      )
+    for (let count = 0; count < 30; count++) {
+      const chain = Array.from({ length: 4 }, () => ({
+        ...some({ ...values, ...fixed }, (maker) => maker()),
+        inheritType: random.pick([0, 1, 2]),
+        rotationOrder: random.pick(['XYZ', 'YZX', 'ZXY']),
+        keys: some(values, (maker) => [maker(), maker()]),
+      }))
+      const { poseAt, matrix } = await open(toAscii(describeChain(chain)), options)
+      for (const share of [0, 0.5, random.between(0, 1), 1]) {
+        poseAt(1 + 2 * share)
+        const between = ([name, [from, to]]) => [name, from.map((value, axis) => value + share * (to[axis] - value))]
+        const posed = chain.map((node) => ({ ...node, ...Object.fromEntries(Object.entries(node.keys).map(between)) }))
+        fbxWorlds(posed).forEach((wanted, index) => expectClose(matrix(index + 1), wanted, 3e-3))
+      }
+    }
+  },
+)
+
+test('a Z-up file in inches turns to Y-up and metres, even where its root cancels scale', async () => {
+  const settings = { UpAxis: 2, FrontAxis: 1, FrontAxisSign: -1, UnitScaleFactor: 2.54 }
+  const text = toAscii(describeChain([{ translation: [100, 200, 300], inheritType: 2 }], settings))
+  const { file, world } = await open(text, {}, toYUpMetres)
+  expect([file.upAxis, file.metresPerUnit]).toEqual(['z', 0.0254])
+  expectClose([...getWorldPosition(world, 3), getWorldScale(world, 3)[0]], [2.54, 7.62, -5.08, 0.0254])
+})
+
+test('a limit and an animated pivot get warnings', async () => {
+  const node = {
+    name: 'door',
+    rotationMinX: 1,
+    keys: {
+      rotationPivot: [
+        [0, 0, 0],
+        [1, 0, 0],
+      ],
+    },
+  }
+  const { warnings, poseAt } = await open(toAscii(describeChain([node])))
+  poseAt(1)
+  expect(warnings.map(({ message }) => message)).toEqual([
+    expect.stringContaining('"RotationMinX"'),
+    expect.stringContaining('"door.RotationPivot"'),
+  ])
+})
+
+test('a file cut off anywhere is called truncated', async () => {
+  for (const whole of [Buffer.from(TEXT), toBinary(describeChain(ARM))]) {
+    for (let length = 6; length < whole.length - 14; length += 7)
+      await expect(readFbx(whole.subarray(0, length))).rejects.toThrow(/truncated/)
+  }
+})
+
+test.each([
+  [Buffer.alloc(0), /empty/],
+  [Buffer.from('{"asset":{}}'), /not FBX/],
+  [Buffer.from([0x89, 0x50, 0x4e, 0x47, 0, 0]), /not FBX/],
+  [new Uint8Array(500_000_001), /limit of 500 MB/],
+  ['arm.fbx', /the file's bytes/],
+])('%# is refused with its cause', (contents, message) => expect(readFbx(contents)).rejects.toThrow(message))
