@@ -2,6 +2,7 @@
 
 import { basename } from 'node:path'
 import { measureInChromium } from './browser.js'
+import type { DeformCost } from './deform.js'
 import type { MotionTimes } from './frames.js'
 import { figure, printTable, times } from './tables.js'
 import type { FrameParts, FrameSetup } from './whole-frame.js'
@@ -48,4 +49,25 @@ export async function printWholeFrames(files: string[], count: number): Promise<
   }
   const head = ['Model', 'Subject', 'Animation', 'Transforms', 'crowdSystem', 'render', 'Frame', 'Gain']
   printTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
+}
+
+export async function printDeforming(count: number): Promise<void> {
+  const designs = {
+    copy: 'A copy per instance, 36-byte vertices',
+    'no copy': 'No copy, 36-byte vertices',
+    deltas: '20-byte deltas, culled',
+  }
+  const rows: string[][] = []
+  for (const [design, name] of Object.entries(designs)) {
+    const costs = await measureInChromium<DeformCost[]>('bench/deform.ts', 'measureDeforming', [design, count])
+    rows.push([
+      name,
+      ...costs.flatMap(({ bytesWritten, milliseconds }) => [figure(bytesWritten / 1e6), figure(milliseconds)]),
+    ])
+  }
+  printTable(
+    'Deforming 1,000 characters on a software GPU',
+    ['Design', 'Full view, MB written', 'ms', 'Empty view, MB written', 'ms'],
+    rows,
+  )
 }

@@ -4,7 +4,7 @@ import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
-import { printBrowserUpdate, printWholeFrames } from './browser-parts.js'
+import { printBrowserUpdate, printDeforming, printWholeFrames } from './browser-parts.js'
 import type { EditName } from './edits.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
@@ -198,6 +198,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   skins,
   characters,
   frame: inChromium(() => printWholeFrames(MODELS, CHARACTERS)),
+  deform: inChromium(() => printDeforming(CHARACTERS)),
   browser: inChromium(() => printBrowserUpdate(SIZE)),
   size,
 }

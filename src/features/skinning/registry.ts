@@ -49,7 +49,7 @@ export function requireJoints(entities: Entities, eid: EntityId, joints: readonl
 export class SkinRegistry implements Feature {
   readonly skins = new Map<EntityId, Skin>()
   readonly schedule: SkinSchedule
-  private readonly palettes: Palettes
+  readonly palettes: Palettes
   private readonly ranges: RangeAllocator
   private usedPalettes: Float32Array | undefined
   private readonly poses: BindPoses

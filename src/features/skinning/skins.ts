@@ -76,6 +76,13 @@ export function getSkinMatrices(world: World, eid: EntityId): Float32Array {
   return skinOf(world, eid).palette
 }
 
+/** Brings one palette up to date, whether or not its skin is culled. */
+export function computePalette(world: World, eid: EntityId): Float32Array {
+  const { offset, pose, joints, palette } = skinOf(world, eid)
+  registryOf(world).palettes.write(offset, pose.offset, joints.length)
+  return palette
+}
+
 /** Where the skin's palette starts in `getSkinBuffer`, counted in matrices. It holds for the life of the skin. */
 export function getSkinOffset(world: World, eid: EntityId): number {
   return skinOf(world, eid).offset
