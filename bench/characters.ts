@@ -5,31 +5,14 @@ import { cloneHierarchy, registerTransforms, transformSystem, type TransformOpti
 import { addAnimator, animationSystem, blendClip, readThreeClips } from 'bitecs-transforms/animation'
 import { addThreeSkins, getSkinMatrices, skinMatrixSystem } from 'bitecs-transforms/skinning'
 import { convertThree } from 'bitecs-transforms/three'
-import {
-  AnimationMixer,
-  SkinnedMesh,
-  Scene,
-  Texture,
-  type AnimationClip,
-  type Matrix4,
-  type Object3D,
-  type Skeleton,
-} from 'three'
+import { Scene, SkinnedMesh, Texture, type AnimationClip, type Object3D } from 'three'
 import { MeshoptDecoder } from 'three/addons/libs/meshopt_decoder.module.js'
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js'
-import { clone } from 'three/addons/utils/SkeletonUtils.js'
 import { createCharacter } from '../examples/models/character.js'
-
+import { clipsToPlay, cloneAnimated, startTimeOf, type Model } from '../examples/models/clones.js'
 import { timeFrames } from './timing.js'
 
 export const FRAME_SECONDS = 1 / 60
-
-export interface Model {
-  readonly scene: Object3D
-  readonly animations: AnimationClip[]
-}
-
-export const startTimeOf = (copy: number, { duration }: { duration: number }): number => ((copy * 0.618) % 1) * duration
 
 /** Our own character, or a glTF file without its textures. */
 export async function loadModel(bytes?: Uint8Array): Promise<Model> {
@@ -37,29 +20,6 @@ export async function loadModel(bytes?: Uint8Array): Promise<Model> {
   const loader = new GLTFLoader().setMeshoptDecoder(MeshoptDecoder)
   loader.register(() => ({ name: 'no textures', loadTexture: async () => new Texture() }))
   return loader.parseAsync(new Uint8Array(bytes).buffer, '')
-}
-
-/** The first clips that are no single poses. */
-export function clipsToPlay({ animations }: Model, count: number): AnimationClip[] {
-  return animations.filter(({ duration }) => duration > 0).slice(0, count)
-}
-
-/** A copy whose meshes share a skeleton where the model's do, which `clone` alone would not give. */
-export function cloneAnimated(model: Model, clips: AnimationClip[], copy: number): [Object3D, AnimationMixer] {
-  const root = clone(model.scene)
-  const skeletons = new Map<Matrix4[], Skeleton>()
-  root.traverse((mesh) => {
-    if (!(mesh instanceof SkinnedMesh)) return
-    mesh.skeleton = skeletons.get(mesh.skeleton.boneInverses) ?? mesh.skeleton
-    skeletons.set(mesh.skeleton.boneInverses, mesh.skeleton)
-  })
-  const mixer = new AnimationMixer(root)
-  for (const clip of clips)
-    mixer
-      .clipAction(clip)
-      .setEffectiveWeight(1 / clips.length)
-      .play().time = startTimeOf(copy, clip)
-  return [root, mixer]
 }
 
 function skinnedMeshesOf(root: Object3D): SkinnedMesh[] {

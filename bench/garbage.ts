@@ -25,16 +25,14 @@ const FRAMES_TO_OPTIMISE = 10_000
 
 /** Bytes that `work` adds to the heap, less what the measuring itself adds. */
 function garbageOf(work: () => unknown, write?: (frame: number) => void, frames = FRAMES): number {
-  const growthOf = (measured: () => unknown): number => {
-    const samples = Array.from({ length: frames }, (_, frame) => {
-      write?.(frame)
-      const before = getHeapStatistics().used_heap_size
-      measured()
-      return getHeapStatistics().used_heap_size - before
-    })
-    return median(samples.slice(-FRAMES / 2))
-  }
-  return growthOf(work) - growthOf(() => {})
+  const samples = Array.from({ length: frames }, (_, frame) => {
+    write?.(frame)
+    const first = getHeapStatistics().used_heap_size
+    const before = getHeapStatistics().used_heap_size
+    work()
+    return getHeapStatistics().used_heap_size - before - (before - first)
+  })
+  return median(samples.slice(-FRAMES / 2))
 }
 
 /** For an update and a read of its changes. */

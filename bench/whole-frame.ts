@@ -15,7 +15,8 @@ import {
   type Mesh,
 } from 'three'
 import { WebGPURenderer } from 'three/webgpu'
-import { clipsToPlay, cloneAnimated, FRAME_SECONDS, loadModel, startTimeOf, type Model } from './characters.js'
+import { clipsToPlay, cloneAnimated, startTimeOf, type Model } from '../examples/models/clones.js'
+import { FRAME_SECONDS, loadModel } from './characters.js'
 import { elapsed, median } from './timing.js'
 
 export interface FrameSetup {

@@ -17,9 +17,7 @@ function pageFor(hash: string): Page {
 }
 
 async function frame(milliseconds: number): Promise<void> {
-  const page = pageFor(location.hash || '#inspector')
-  await page.frame(milliseconds / 1000)
-  stage.render(page.scene)
+  await pageFor(location.hash || '#inspector').frame(milliseconds / 1000)
   requestAnimationFrame(frame)
 }
 

@@ -5,9 +5,9 @@ const BACKGROUND = new Color('#0d1119')
 
 /** One of the playground's pages. */
 export interface Page {
-  readonly scene: Scene
   readonly panel: Node[]
   readonly overlay: Node[]
+  /** Updates and renders. */
   frame(seconds: number): void | Promise<void>
   dispose(): void
 }
@@ -32,6 +32,8 @@ export class Stage {
   /** Looks at a ball of that size, from a little above. */
   frameBall([x, y, z]: readonly number[], radius: number): void {
     this.controls.target.set(x, y, z)
+    // Further back where the canvas is narrow.
+    radius /= Math.min(this.canvas.clientWidth / this.canvas.clientHeight, 1)
     this.camera.position.set(x + 0.9 * radius, y + 1.1 * radius, z + 2.5 * radius)
     Object.assign(this.camera, { near: radius / 50, far: radius * 50 }).updateProjectionMatrix()
     this.controls.update()

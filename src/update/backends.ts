@@ -16,7 +16,11 @@ export const JOINT_BYTES = 2 * MATRIX_BYTES + 4
 const FREE_MEMORY = 'Lower capacity, or call releaseTransforms on the worlds that you are done with.'
 
 export function requireSharedMemory(): void {
-  if (typeof SharedArrayBuffer !== 'undefined' && globalThis.crossOriginIsolated !== false) return
+  const isIsolated = globalThis.crossOriginIsolated
+  if (globalThis.SharedArrayBuffer && isIsolated !== false) return
+  // WebKitGTK makes shared WebAssembly memory without it, but cannot send that to a worker.
+  if (isIsolated)
+    throw new TransformError('not-shared', 'This browser has SharedArrayBuffer turned off. Use no threads.')
   throw new TransformError(
     'not-isolated',
     'Shared memory needs a cross-origin isolated page. Serve it with the headers ' +

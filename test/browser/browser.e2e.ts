@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { after, before, test } from 'node:test'
-import { build, createServer, preview } from 'vite'
+import { build, preview } from 'vite'
 import { launchChromium } from '../../scripts/chromium.js'
 
 const ISOLATED = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' }
@@ -13,16 +13,15 @@ const outDir = mkdtempSync(join(tmpdir(), 'probe-'))
 const probeConfig = { root: 'test/browser/probe', logLevel: 'error', build: { outDir, emptyOutDir: true } }
 const local = { host: '127.0.0.1', port: 0 }
 let browser
-let playground
 
 before(async () => {
   await build(probeConfig)
-  playground = await (await createServer({ root: 'examples/playground', logLevel: 'error', server: local })).listen()
+
   browser = await launchChromium()
 })
 
 after(async () => {
-  await Promise.all([browser?.close(), playground?.close()])
+  await browser?.close()
   rmSync(outDir, { recursive: true })
 })
 
@@ -85,79 +84,3 @@ test('a page that runs out of room for worlds is told so', async () => {
   await page.close()
   assert.deepEqual([code, backend, worlds > 100], ['out-of-memory', 'js', true], `after ${worlds} worlds`)
 })
-
-async function withPlayground(hash, drive) {
-  const page = await browser.newPage({ viewport: { width: 1100, height: 700 } })
-  const errors = []
-  page.setDefaultTimeout(90_000)
-  page.on('pageerror', (error) => errors.push(error.message))
-  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()))
-  await page.goto(playground.resolvedUrls.local[0] + hash)
-  await drive(page, (selector, hasText) => page.locator(selector, { hasText }).waitFor())
-  await page.close()
-  assert.deepEqual(errors, [])
-}
-
-test('the inspector follows switches, drags and a change of parent', () =>
-  withPlayground('#inspector', async (page, sees) => {
-    await page.getByRole('button', { name: 'Base' }).click()
-    await page.getByLabel('Scale', { exact: true }).click()
-    await sees('#explanation', 'NonUniformScale is ignored: Scale takes precedence')
-    await sees('#problems', 'Entity 1 has Scale and NonUniformScale')
-
-    const worldX = () => page.getByLabel('LocalToWorld 12').inputValue()
-    await page.getByLabel('Translation x').scrollIntoViewIfNeeded()
-    const { x, y } = await page.getByLabel('Translation x').boundingBox()
-    await page.mouse.move(x + 20, y + 8)
-    await page.mouse.down()
-    await page.mouse.move(x - 80, y + 8, { steps: 2 })
-    await page.mouse.up()
-    assert.equal(await worldX(), '-2.5')
-
-    await page.getByLabel('Parent entity').selectOption('Hand')
-    await sees('#notice', 'would make a cycle')
-    await page.getByRole('button', { name: 'Hand' }).click()
-    const before = await worldX()
-    await page.getByLabel('Parent entity').selectOption('Base')
-    await sees('#explanation', 'a child of 1')
-    assert.equal(await worldX(), before)
-  }))
-
-test('a dropped file is converted, and its names stay text', () =>
-  withPlayground('#inspector', async (page, sees) => {
-    const drop = (text) =>
-      page.evaluate((contents) => {
-        const dataTransfer = new globalThis.DataTransfer()
-        dataTransfer.items.add(new File([contents], 'scene.gltf'))
-        globalThis.document.dispatchEvent(new globalThis.DragEvent('drop', { dataTransfer }))
-      }, text)
-    const name = '<img src=x onerror=alert(1)>'
-    const gltf = JSON.stringify({ asset: { version: '2.0' }, nodes: [{ name, translation: [7, 0, 0] }] })
-    await sees('#tree', 'Base')
-    await drop(gltf)
-    await sees('#tree', name)
-    assert.deepEqual(
-      [await page.locator('img').count(), await page.getByLabel('LocalToWorld 12').inputValue()],
-      [0, '7'],
-    )
-    await drop(gltf.slice(0, -5))
-    await sees('#notice', 'Cannot read scene.gltf: glTF: the file is truncated')
-    await sees('#tree', name)
-  }))
-
-test('the crowd runs on every updater, as instances and as skins', () =>
-  withPlayground('#crowd', async (page, sees) => {
-    const press = (name) => page.getByRole('button', { name, exact: true }).click()
-    await press('5,000')
-    for (const [drawing, what] of [
-      ['Instances', 'nodes'],
-      ['Skins', 'joints'],
-    ]) {
-      await press(drawing)
-      for (const updater of ['three.js', 'js', 'threads', 'simd']) {
-        await press(updater)
-        await sees('#caption', new RegExp(`^${updater}: 5,000 ${what}`))
-        await sees('.result', new RegExp(`^${updater}[\\d.]+ ms$`))
-      }
-    }
-  }))

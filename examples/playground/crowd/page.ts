@@ -1,52 +1,71 @@
-import { InstancedMesh, type Material, type Mesh } from 'three'
+import { readFbx } from 'bitecs-transforms/fbx'
+import { Box3, Vector3 } from 'three'
+import { FBXLoader } from 'three/addons/loaders/FBXLoader.js'
+import { createCharacter } from '../../models/character.js'
+import type { Model } from '../../models/clones.js'
 import { card, choice, element, section } from '../dom.js'
+import { createFileOpener, createManager, isFbx, loadGltfInThree, readDroppedGltf } from '../files.js'
 import { createLitScene, type Page, type Stage } from '../stage.js'
-import { distanceOf, JOINTS } from './anemone.js'
-import { createInstances, createSkinnedCrowd } from './meshes.js'
 import { SIMULATIONS, type Simulation } from './simulations.js'
 
 const SAMPLED_FRAMES = 31
-const COUNTS = { '5,000': 5000, '25,000': 25_000, '100,000': 100_000 }
+const COUNTS = { '100': 100, '1,000': 1000, '2,500': 2500 }
+
+function createWalker(): Model {
+  const { scene, animations } = createCharacter()
+  return { scene, animations: animations.filter(({ name }) => name === 'Walk') }
+}
+
+/** Our own readers go first, for their messages. */
+async function loadModel(files: File[]): Promise<Model> {
+  const bytes = await files[0].arrayBuffer()
+  if (isFbx(files[0])) {
+    await readFbx(bytes)
+    const scene = new FBXLoader(createManager(files)).parse(bytes, '')
+    return { scene, animations: scene.animations }
+  }
+  await readDroppedGltf(files)
+  const { scene, animations } = await loadGltfInThree(files)
+  if (!scene) throw new Error('it has no scene.')
+  return { scene, animations }
+}
 
 export function openCrowd(stage: Stage): Page {
   const scene = createLitScene()
   const time = element('div', { id: 'time' })
   const caption = element('p', { id: 'caption' })
   const chart = element('div')
-  const settings = { nodes: 25_000, skinned: false, updater: 'simd' }
+  const settings = { count: 100, updater: 'simd' }
+  let model = createWalker()
+  let lastSeconds = 0
   /** The median of each updater that has been tried on this crowd. */
   const results = new Map<string, number>()
-  let running: { simulation: Simulation; mesh: Mesh; samples: number[]; updater: string } | undefined
+  let running: { simulation: Simulation; samples: number[]; updater: string } | undefined
   let isStale = true
-  let framedNodes = 0
-
-  function dispose(): void {
-    if (!running) return
-    const { simulation, mesh } = running
-    simulation.dispose()
-    mesh.removeFromParent().geometry.dispose()
-    ;(mesh.material as Material).dispose()
-    if (mesh instanceof InstancedMesh) mesh.dispose()
-    running = undefined
-  }
+  const opener = createFileOpener(async (files) => {
+    model = await loadModel(files)
+    results.clear()
+    isStale = true
+  })
 
   async function rebuild(): Promise<void> {
-    const { nodes, skinned, updater } = settings
-    const creatures = nodes / JOINTS
+    const { count, updater } = settings
     isStale = false
-    dispose()
-    const instances = skinned ? undefined : createInstances(creatures)
-    const simulation = await SIMULATIONS[updater](creatures, instances)
-    running = {
-      simulation,
-      mesh: instances ?? createSkinnedCrowd(creatures, simulation.palettes),
-      samples: [],
-      updater,
-    }
-    scene.add(running.mesh)
-    if (framedNodes !== nodes) stage.frameBall([0, -0.08 * distanceOf(creatures), 0], distanceOf(creatures) * 0.5)
-    framedNodes = nodes
-    caption.textContent = `${updater}: ${nodes.toLocaleString('en')} ${skinned ? 'joints and their palettes' : 'nodes'}`
+    running?.simulation.dispose()
+    running = undefined
+    model.scene.updateMatrixWorld()
+    const spacing = Math.max(...new Box3().setFromObject(model.scene, true).getSize(new Vector3())) || 1
+    const side = Math.ceil(Math.sqrt(count))
+    const places = Array.from({ length: count }, (_, index) =>
+      new Vector3(index % side, 0, Math.floor(index / side))
+        .subScalar((side - 1) / 2)
+        .setY(0)
+        .multiplyScalar(spacing),
+    )
+    if (results.size === 0) stage.frameBall([0, 0, 0], 0.5 * side * spacing)
+    running = { simulation: await SIMULATIONS[updater](model, places), samples: [], updater }
+    scene.add(running.simulation.object)
+    caption.textContent = `${updater}: ${count.toLocaleString('en')} characters`
   }
 
   function record(updater: string, samples: number[]): void {
@@ -79,25 +98,22 @@ export function openCrowd(stage: Stage): Page {
   }
 
   return {
-    scene,
-    dispose,
-    overlay: [card('Update time', time, caption)],
+    dispose: () => (running?.simulation.dispose(), opener.dispose()),
+    overlay: [
+      card('Frame time', time, caption),
+      card(
+        'What is timed',
+        `The main thread's whole frame: clips, hierarchy, skins, culling, upload and draw calls, as the median of the last ${SAMPLED_FRAMES} frames. A slow GPU can hold the draw calls up.`,
+      ),
+    ],
     panel: [
+      section('Model', ...opener.elements),
       section(
         'Updated by',
         setting('updater', Object.fromEntries(Object.keys(SIMULATIONS).map((name) => [name, name]))),
       ),
-      section('Nodes', setting('nodes', COUNTS)),
-      section('Drawn as', setting('skinned', { Instances: false, Skins: true })),
-      section(
-        'Compared',
-        chart,
-        element(
-          'p',
-          {},
-          `From local values to the matrices that are drawn, as the median of the last ${SAMPLED_FRAMES} frames. Writing the animation and drawing are left out.`,
-        ),
-      ),
+      section('Characters', setting('count', COUNTS)),
+      section('Compared', chart),
     ],
     async frame(seconds): Promise<void> {
       if (isStale) {
@@ -108,9 +124,10 @@ export function openCrowd(stage: Stage): Page {
       }
       if (!running) return
       const { simulation, samples, updater } = running
-      simulation.animate(seconds)
       const start = performance.now()
-      await simulation.update()
+      await simulation.update(seconds - lastSeconds, stage.camera)
+      stage.render(scene)
+      lastSeconds = seconds
       if (samples.push(performance.now() - start) > SAMPLED_FRAMES) samples.shift()
       record(updater, samples)
     },

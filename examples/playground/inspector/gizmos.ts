@@ -1,7 +1,7 @@
-// Draws each entity as a box with its axes, a line to its parent, and its pivots.
+// Draws each entity as a box with its axes, a line to its parent, and its pivots. Over a mesh, they are small and on top.
 import { hasComponent, type EntityId } from 'bitecs'
-import { getParent, getWorldPosition, getWorldScale, type Vector3Component } from 'bitecs-transforms'
-import { linkThree, pushToThreeSystem } from 'bitecs-transforms/three'
+import { getParent, getWorldPosition, getWorldScale, transformSystem, type Vector3Component } from 'bitecs-transforms'
+import { pushToThreeSystem } from 'bitecs-transforms/three'
 import {
   AxesHelper,
   Box3,
@@ -19,14 +19,12 @@ import {
   Sphere,
   SphereGeometry,
   Vector3,
+  type Material,
   type Raycaster,
 } from 'three'
 import type { Model } from './model.js'
 
 export const PIVOT_COLOURS = { RotationPivot: '#fbbf24', ScalePivot: '#f472b6' }
-const PLAIN = new MeshStandardMaterial({ color: '#7285b3', roughness: 0.55 })
-const SELECTED = new MeshStandardMaterial({ color: '#5eead4', emissive: '#0b3b34', roughness: 0.4 })
-
 type Pivot = keyof typeof PIVOT_COLOURS
 
 const vectorOf = ({ x, y, z }: Vector3Component, eid: EntityId): Vector3 => new Vector3(x[eid], y[eid], z[eid])
@@ -37,24 +35,36 @@ export class Gizmos {
   private readonly boxes = new Map<EntityId, Mesh>()
   private readonly pivots: { eid: EntityId; kind: Pivot; marker: Mesh }[] = []
   private readonly links: BufferAttribute
+  private readonly plain: Material
+  private readonly selected: Material
 
   constructor(private readonly model: Model) {
     const { world, names } = model
     const eids = [...names.keys()]
-    this.bounds = new Box3()
-      .setFromPoints(eids.map((eid) => new Vector3().fromArray(getWorldPosition(world, eid))))
-      .getBoundingSphere(new Sphere())
+    pushToThreeSystem(transformSystem(world))
+    model.meshes.updateMatrixWorld()
+    const extent = new Box3().setFromObject(model.meshes, true)
+    const hasMesh = !extent.isEmpty()
+    if (!hasMesh) extent.setFromPoints(eids.map((eid) => getWorldPosition(world, eid, new Vector3())))
+    this.bounds = extent.getBoundingSphere(new Sphere())
     this.bounds.radius ||= 1
+    const onTop = { depthTest: !hasMesh, transparent: hasMesh }
+    this.plain = new MeshStandardMaterial({ color: hasMesh ? '#ffffff' : '#7285b3', roughness: 0.55, ...onTop })
+    this.selected = new MeshStandardMaterial({ color: '#5eead4', emissive: '#0b3b34', roughness: 0.4, ...onTop })
     // Sized for the scene at hand, whatever its units and however much its root is scaled.
     const scales = eids.map((eid) => Math.abs(getWorldScale(world, eid)[0])).sort((a, b) => a - b)
-    const size = this.bounds.radius / (2.5 * Math.cbrt(eids.length))
+    const size = this.bounds.radius / (hasMesh ? 50 : 2.5 * Math.cbrt(eids.length))
     const localSize = size / (scales[scales.length >> 1] || 1)
     const box = new BoxGeometry(localSize, localSize, localSize)
-    const ball = new SphereGeometry(size / 7)
+    const ball = new SphereGeometry(hasMesh ? size : size / 7)
 
     for (const eid of eids) {
-      const mesh = new Mesh(box, PLAIN).add(new AxesHelper(localSize * 1.25).setColors('#ff5c5c', '#4ade80', '#4d9fff'))
-      linkThree(world, eid, mesh)
+      const mesh = new Mesh(box, this.plain)
+      const axes = new AxesHelper(localSize * (hasMesh ? 2.5 : 1.25)).setColors('#ff5c5c', '#4ade80', '#4d9fff')
+      Object.assign(axes.material, onTop)
+      mesh.add(axes)
+      // An entity has one link, which is for the file's own object.
+      mesh.matrixAutoUpdate = false
       this.boxes.set(eid, mesh)
       for (const [kind, color] of Object.entries(PIVOT_COLOURS)) {
         this.pivots.push({
@@ -67,10 +77,11 @@ export class Gizmos {
     this.links = new BufferAttribute(new Float32Array(eids.length * 6), 3)
     const lines = new LineSegments(
       new BufferGeometry().setAttribute('position', this.links),
-      new LineBasicMaterial({ color: '#aab8d8' }),
+      new LineBasicMaterial({ color: hasMesh ? '#ffffff' : '#aab8d8', ...onTop }),
     )
     lines.frustumCulled = false
     this.group.add(
+      model.meshes,
       lines,
       new GridHelper(this.bounds.radius * 8, 24, '#34405c', '#1b2334'),
       ...this.boxes.values(),
@@ -86,9 +97,11 @@ export class Gizmos {
   update(selected: EntityId): void {
     const { world } = this.model
     pushToThreeSystem(world)
+    for (const [eid, { matrix }] of this.boxes) matrix.fromArray(this.model.components.LocalToWorld.elements, 16 * eid)
+    this.group.updateMatrixWorld(true)
     let at = 0
     for (const [eid, mesh] of this.boxes) {
-      mesh.material = eid === selected ? SELECTED : PLAIN
+      mesh.material = eid === selected ? this.selected : this.plain
       for (const end of [mesh, this.boxes.get(getParent(world, eid) ?? eid)!]) {
         this.links.array.set(end.matrixWorld.elements.slice(12, 15), 3 * at++)
       }

@@ -1,16 +1,25 @@
 // The world that the inspector shows, and the names of its entities.
 import { createWorld, type EntityId, type World } from 'bitecs'
 import { getChildren, getParent, registerTransforms, type TransformComponents } from 'bitecs-transforms'
-import { convertGltf, type GltfDocument } from 'bitecs-transforms/gltf'
+import { addAnimator, getMorphWeights, type Clip } from 'bitecs-transforms/animation'
+import { getLinkedEntity } from 'bitecs-transforms/three'
 import { convertMaya, type MayaNode } from 'bitecs-transforms/maya'
+import { linkThree } from 'bitecs-transforms/three'
+import { Group, type Mesh } from 'three'
+import type { Source } from './sources.js'
 
 /** Every node gets its own objects and a row in the tree, which is fit for a small scene. */
-const MAX_NODES = 2000
+export const MAX_NODES = 2000
 
 export interface Model {
   readonly world: World
   readonly components: TransformComponents
   readonly names: ReadonlyMap<EntityId, string>
+  /** The file's own meshes, which follow the entities. */
+  readonly meshes: Group
+  readonly clips: readonly Clip[]
+  /** The entity with the animator. */
+  readonly root: EntityId
 }
 
 const finger = (name: string, side: number): MayaNode => ({
@@ -53,16 +62,49 @@ const CRANE: MayaNode = {
   ],
 }
 
-/** The built-in crane, or a glTF document. */
-export function createModel(onWarning: (message: string) => void, gltf?: GltfDocument): Model {
-  if (Number(gltf?.nodes?.length) > MAX_NODES) throw new Error(`the inspector shows at most ${MAX_NODES} nodes.`)
+const CRANE_SOURCE: Source = { convert: (world) => convertMaya(world, CRANE), clips: [], objects: new Map() }
+
+function linkObjects(world: World, entities: Map<object, EntityId>, { objects }: Source): Group {
+  const meshes = new Group()
+  const linked = new Set([...entities.keys()].map((node) => objects.get(node)))
+  for (const [node, eid] of entities) {
+    const object = objects.get(node)
+    if (!object) continue
+    if (!object.parent || !linked.has(object.parent)) meshes.add(object)
+    linkThree(world, eid, object)
+  }
+  // A skinned mesh's own bounds do not follow its clips.
+  meshes.traverse((object) => (object.frustumCulled = false))
+  return meshes
+}
+
+/** Hands each node's morph weights to its meshes. Call it once a clip has started, which may add weights. */
+export function shareMorphWeights({ world, meshes }: Model): void {
+  meshes.traverse((object) => {
+    const eid = getLinkedEntity(world, object) ?? (object.parent && getLinkedEntity(world, object.parent))
+    const weights = eid && getMorphWeights(world, eid)
+    if (weights && weights.length === (object as Mesh).morphTargetInfluences?.length)
+      Object.assign(object, { morphTargetInfluences: weights })
+  })
+}
+
+export function createModel(onWarning: (message: string) => void, source = CRANE_SOURCE): Model {
   const world = createWorld()
-  const components = registerTransforms(world, { capacity: MAX_NODES, onWarning: ({ message }) => onWarning(message) })
-  const entities: Map<{ name?: string }, EntityId> = gltf ? convertGltf(world, gltf) : convertMaya(world, CRANE)
-  if (entities.size === 0) throw new Error('its scene has no nodes.')
+  const components = registerTransforms(world, {
+    capacity: MAX_NODES,
+    featureMemory: 2 ** 28,
+    onWarning: ({ message }) => onWarning(message),
+  })
+  const entities = source.convert(world)
+  const [root] = entities.values()
+  if (!root) throw new Error('its scene has no nodes.')
+  addAnimator(world, root, entities)
   return {
     world,
     components,
+    root,
+    clips: source.clips,
+    meshes: linkObjects(world, entities, source),
     names: new Map([...entities].map(([{ name }, eid]) => [eid, String(name || `Entity ${eid}`)])),
   }
 }

@@ -7,13 +7,15 @@ import {
   transformSystem,
   validateTransforms,
 } from 'bitecs-transforms'
-import { readGltf, type GltfDocument } from 'bitecs-transforms/gltf'
+import { animationSystem, playClip, stopClip } from 'bitecs-transforms/animation'
 import { Raycaster, Vector2 } from 'three'
 import { card, element, section } from '../dom.js'
+import { createFileOpener } from '../files.js'
 import { createLitScene, type Page, type Stage } from '../stage.js'
 import { createComponentList, type ComponentList } from './component-list.js'
 import { Gizmos, PIVOT_COLOURS } from './gizmos.js'
-import { createModel, outlineOf, type Model } from './model.js'
+import { createModel, outlineOf, shareMorphWeights, type Model } from './model.js'
+import { openSource, type Source } from './sources.js'
 
 const MAX_INDENT = 12
 
@@ -25,9 +27,11 @@ export function openInspector(stage: Stage): Page {
   const keepWorld = element('input', { type: 'checkbox', checked: true })
   const explanation = element('pre', { id: 'explanation' })
   const problems = element('pre', { id: 'problems' })
-  const notice = element('p', { id: 'notice', role: 'alert' })
-  const picker = element('input', { type: 'file', accept: '.gltf,.glb', hidden: true })
-  const tell = (message: string): void => void (notice.textContent = message)
+  const clips = element('select', { ariaLabel: 'Clip' })
+  const opener = createFileOpener(async (files) => show(await openSource(files, tell)))
+  const { tell } = opener
+
+  let lastSeconds = 0
   let model: Model
   let gizmos: Gizmos
   let list: ComponentList
@@ -72,29 +76,29 @@ export function openInspector(stage: Stage): Page {
     releaseTransforms(model.world)
   }
 
-  function show(gltf?: GltfDocument): void {
-    const next = createModel(tell, gltf)
+  function playChosenClip(): void {
+    const clip = model.clips[clips.selectedIndex - 1]
+    if (clip) playClip(model.world, model.root, clip)
+    else stopClip(model.world, model.root)
+    shareMorphWeights(model)
+    select()
+  }
+
+  function show(source?: Source): void {
+    const next = createModel(tell, source)
     if (model) dispose()
     model = next
     gizmos = new Gizmos(model)
     scene.add(gizmos.group)
-    stage.frameBall(
-      gizmos.bounds.center.toArray().map((value, axis) => value - Number(axis === 1) * gizmos.bounds.radius * 0.25),
-      gizmos.bounds.radius * 1.15,
-    )
-    select([...model.names.keys()][gltf ? 0 : 2])
+    stage.frameBall(gizmos.bounds.center.toArray(), gizmos.bounds.radius * 1.1)
+    selected = [...model.names.keys()][source ? 0 : 2]
+    clips.replaceChildren(new Option('At rest'), ...model.clips.map(({ name }) => new Option(name)))
+    clips.selectedIndex = 1 + model.clips.findIndex(({ duration }) => duration > 0)
+    clips.hidden = model.clips.length === 0
+    playChosenClip()
   }
 
-  async function open(file: File | undefined): Promise<void> {
-    if (!file) return
-    try {
-      tell('')
-      show((await readGltf(await file.arrayBuffer())).json)
-    } catch (error) {
-      tell(`Cannot read ${file.name}: ${(error as Error).message}`)
-    }
-  }
-
+  clips.onchange = playChosenClip
   parents.onchange = (): void => {
     try {
       tell('')
@@ -104,7 +108,6 @@ export function openInspector(stage: Stage): Page {
     }
     select()
   }
-  picker.onchange = (): void => void open(picker.files?.[0])
 
   const listeners = new AbortController()
   const { signal } = listeners
@@ -120,14 +123,9 @@ export function openInspector(stage: Stage): Page {
     )
     select(gizmos.pick(ray))
   }
-  const drop = (event: DragEvent): void => {
-    event.preventDefault()
-    void open(event.dataTransfer?.files[0])
-  }
   canvas.addEventListener('pointerdown', ({ offsetX, offsetY }) => pressed.set(offsetX, offsetY), { signal })
   canvas.addEventListener('pointerup', pickAt, { signal })
-  document.addEventListener('dragover', (event) => event.preventDefault(), { signal })
-  document.addEventListener('drop', drop, { signal })
+
   show()
 
   const keys = Object.entries(PIVOT_COLOURS).map(([name, colour]) => {
@@ -137,22 +135,25 @@ export function openInspector(stage: Stage): Page {
   })
   const row = (...children: (Node | string)[]): HTMLElement => element('div', { className: 'row' }, ...children)
   return {
-    scene,
     overlay: [card('Hierarchy', tree), card('explainTransform', explanation)],
     panel: [
-      section(
-        'Scene',
-        row(element('button', { onclick: () => picker.click() }, 'Open or drop a .gltf or .glb'), picker),
-        element('p', { className: 'row' }, ...keys),
-        notice,
-      ),
+      section('Scene', row(clips, ...opener.elements), element('p', { className: 'row' }, ...keys)),
       section('validateTransforms', problems),
       section('Parent', row(parents, element('label', {}, keepWorld, ' keepWorld'))),
       section('Components: drag a number', rows),
     ],
-    frame(): void {},
+    frame(seconds): void {
+      if (clips.selectedIndex > 0) {
+        transformSystem(animationSystem(model.world, seconds - lastSeconds))
+        gizmos.update(selected)
+        list.refresh()
+      }
+      lastSeconds = seconds
+      stage.render(scene)
+    },
     dispose(): void {
       listeners.abort()
+      opener.dispose()
       dispose()
     },
   }

@@ -22,7 +22,9 @@ export function findLinkFaults<Thing>(link: PushLink<Thing>): TransformWarning[]
   const parent = driver.parentOf(thing)
   const wantedParent = (parent && context.entityOf(parent)) ?? 0
   const entityParent = parts.parenting.linkedParent(eid)
-  const mustAgree = parent !== link.firstParent || (link.isTwoWay && wantedParent !== 0)
+  // An object that is linked first, and then put in the scene, has not left a parent.
+  const hasMoved = parent !== link.firstParent && (link.firstParent || wantedParent !== 0)
+  const mustAgree = hasMoved || (link.isTwoWay && wantedParent !== 0)
   if (parent && mustAgree && wantedParent !== entityParent) {
     report('link-parent', 'has another parent than the entity, which decides where it is. Call setParent to match')
   }

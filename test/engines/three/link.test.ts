@@ -103,3 +103,11 @@ test('an object that places itself, or that has moved to another parent alone, i
     { code: 'engine-driven', entities: [entities.get(helper)] },
   ])
 })
+
+test('an object that is put in the scene after it is linked is not reported', () => {
+  const { world, spawn } = setUp()
+  const object = new Group()
+  linkThree(world, spawn({ parent: spawn() }), object)
+  new Group().add(object)
+  expect(validateTransforms(world)).toEqual([])
+})
