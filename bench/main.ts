@@ -23,7 +23,7 @@ const MODELS = ['', ...(values.model ?? [])]
 const CHARACTERS = 1000
 const SIZE = 100_000
 const LARGE_SIZE = 1_000_000
-/** Processes per figure in the targets, since a shared machine's speed drifts. */
+/** Processes per ratio, since a shared machine's speed drifts. */
 const ROUNDS = 3
 const MOTIONS: Motion[] = ['all', '1%', 'idle', 'churn']
 const OTHER_SCENES: SceneName[] = ['shuffled', 'rig', 'flat', 'wide', 'deep']
@@ -34,31 +34,25 @@ function cell(results: MotionTimes, motion: Motion): string {
   return `${figure(results[motion]!.update)} (${figure(results[motion]!.withWrites)})`
 }
 
-function targets(): void {
+function ratios(): void {
   const rounds = Array.from({ length: ROUNDS }, () => {
-    const all = (name: SubjectName, scene: SceneName, size = SIZE): number =>
-      measure('frames', name, scene, size, ['all']).all!.update
+    const all = (name: SubjectName, scene: SceneName): number =>
+      measure('frames', name, scene, SIZE, ['all']).all!.update
     const three = all('three.js', 'crowd')
     const auto = measure('frames', 'simd', 'crowd', SIZE, MOTIONS)
-    const manual = measure('frames', 'manual', 'crowd', SIZE, ['1%', 'idle'])
     const ours = auto.all!.update
     return [
-      ['crowd against three.js', 'at least 12×', three / ours],
-      ['shuffled against three.js', 'at least 5×', all('three.js', 'shuffled') / all('simd', 'shuffled')],
-      ["rig against three.js's crowd", 'at least 3×', three / all('simd', 'rig')],
-      ['crowd on js against three.js', 'at least 2×', three / all('js', 'crowd')],
-      ['idle against all moving', 'at least 4×', ours / auto.idle!.update],
-      ['churn against all moving', 'at least 1.5×', ours / auto.churn!.update],
-      ['manual, 1% moving, against all moving', 'at least 20×', ours / manual['1%']!.update],
-      ['manual, idle, against all moving', 'at least 200×', ours / manual.idle!.update],
-      ['time per node at 1,000,000 against 100,000', 'at most 1.5×', all('simd', 'crowd', LARGE_SIZE) / 10 / ours],
+      ['crowd, against three.js', three / ours],
+      ["rig, against three.js's crowd", three / all('simd', 'rig')],
+      ["rig on js, against three.js's crowd", three / all('js', 'rig')],
+      ['churn, against all moving', ours / auto.churn!.update],
     ] as const
   })
-  const rows = rounds[0].map(([name, target], index) => {
-    const ratios = rounds.map((round) => round[index][2])
-    return [name, target, times(median(ratios)), `${figure(Math.min(...ratios))} to ${figure(Math.max(...ratios))}`]
+  const rows = rounds[0].map(([name], index) => {
+    const each = rounds.map((round) => round[index][1])
+    return [name, times(median(each)), `${figure(Math.min(...each))} to ${figure(Math.max(...each))}`]
   })
-  printTable('Targets: the update alone, as ratios', ['Comparison', 'Target', 'Median', 'Range'], rows)
+  printTable('The update alone: times faster, over several processes', ['Comparison', 'Median', 'Range'], rows)
 }
 
 function motions(): void {
@@ -187,7 +181,7 @@ async function size(): Promise<void> {
 }
 
 const PARTS: Record<string, () => void | Promise<void>> = {
-  targets,
+  ratios,
   motions,
   scenes,
   lifecycle,
