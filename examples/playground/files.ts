@@ -35,7 +35,7 @@ export function createFileOpener(open: (files: File[]) => Promise<void>): FileOp
   return { elements: [button, picker, notice], tell, dispose: () => listeners.abort() }
 }
 
-export function findFile(files: File[], uri: string): File | undefined {
+function findFile(files: File[], uri: string): File | undefined {
   const wanted = uri.split(/[\\/]/).at(-1)
   return files.find(({ name }) => name === wanted || encodeURI(name) === wanted)
 }

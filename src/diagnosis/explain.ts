@@ -10,7 +10,8 @@ import type { Storage } from '../memory/storage.js'
 import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
 import { isHeldByCycle, modesOf } from '../space/world-matrix.js'
-import { ignoredComponents, isWaiting, type IgnoredComponent } from './ignored.js'
+import { ignoredComponents, type IgnoredComponent } from './ignored.js'
+import { isWaiting } from './waiting.js'
 
 /** One system's work on one entity. */
 export interface TransformStep {

@@ -1,12 +1,9 @@
 // Which of an entity's components take no part in its plan, and why.
-import type { EntityId } from 'bitecs'
-import { has, hasLinkComponents, idsIn, lowestBit, NAMES, toMask } from '../components/catalog.js'
+import { has, idsIn, lowestBit, NAMES, toMask } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import type { Plan } from '../components/plan.js'
 import { RULES, selectInputs, type Rule } from '../components/rules.js'
 import type { ComponentName } from '../components/types.js'
-import type { ReadingParts } from '../hierarchy/edits.js'
-import { parentValues } from '../memory/storage.js'
 
 /** A component that has no effect on an entity. */
 export interface IgnoredComponent {
@@ -44,10 +41,4 @@ function explainIgnored(id: Id, mask: number, plan: Plan): Omit<IgnoredComponent
 export function ignoredComponents(mask: number, plan: Plan): IgnoredComponent[] {
   const used = OWN_RULES.reduce((all, { stage }) => all | plan.reads[stage], 0)
   return idsIn(mask & INPUTS & ~used).map((id) => ({ component: NAMES[id], ...explainIgnored(id, mask, plan) }))
-}
-
-/** Under `orphans: 'wait'`: whether the entity names a parent that it cannot be linked to. */
-export function isWaiting({ entities, parenting, storage }: ReadingParts, eid: EntityId): boolean {
-  const namesOne = hasLinkComponents(entities.mask[eid]) && parentValues(storage)[eid] !== 0
-  return namesOne && !parenting.linkedParent(eid) && !parenting.isOrphan(eid)
 }

@@ -13,7 +13,8 @@ import { readAxis } from '../maths/axes.js'
 import { newVector } from '../maths/scratch.js'
 import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
-import { ignoredComponents, isWaiting } from './ignored.js'
+import { ignoredComponents } from './ignored.js'
+import { isWaiting } from './waiting.js'
 
 const UNIT_TOLERANCE = 1e-3
 

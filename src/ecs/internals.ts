@@ -53,7 +53,7 @@ export function targetOf(pair: object): unknown {
 }
 
 /** Whether two query terms mean the same. `Not(A)` is a new object on every call. */
-export function isSameTerm(a: object, b: object): boolean {
+function isSameTerm(a: object, b: object): boolean {
   if (a === b) return true
   if (!(OPERATOR in a) || (a as Tagged)[OPERATOR] !== (b as Tagged)[OPERATOR]) return false
   return isSameTermList((a as Tagged)[OPERANDS] as object[], (b as Tagged)[OPERANDS] as object[])

@@ -20,3 +20,7 @@ export function warnOfUnknownOptions(settings: Parameters<typeof warn>[0], optio
       warn(settings, 'unknown-option', `There is no option ${show(name)}. Check its spelling.`)
   }
 }
+
+export function isCount(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 0
+}

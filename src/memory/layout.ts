@@ -10,7 +10,7 @@ export const PAGE_BYTES = 65536
 export const MATRIX_BYTES = 64
 
 /** All that WebAssembly can address. */
-export const MAX_PAGES = 65536
+const MAX_PAGES = 65536
 
 export interface Layout {
   /** Entity ids that have room: more than `capacity`, in whole cache lines of a bitset. */

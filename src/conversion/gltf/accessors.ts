@@ -1,7 +1,8 @@
 // The one reader of glTF accessors, for skins, clips and instancing.
 import { show, TransformError } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 import { toBytes } from '../bytes.js'
-import { documentError, extensionOf, isCount, lookUp, type GltfBuffers, type GltfDataDocument } from './document.js'
+import { documentError, extensionOf, lookUp, type GltfBuffers, type GltfDataDocument } from './document.js'
 
 export const MESHOPT_EXTENSIONS = ['EXT_meshopt_compression', 'KHR_meshopt_compression']
 

@@ -101,7 +101,3 @@ export function extensionOf<Extension>(owner: object, name: string): Extension |
   const extension = (owner as { extensions?: Record<string, unknown> }).extensions?.[name]
   return typeof extension === 'object' && extension ? (extension as Extension) : undefined
 }
-
-export function isCount(value: unknown): value is number {
-  return Number.isInteger(value) && (value as number) >= 0
-}

@@ -1,16 +1,9 @@
 import { show, TransformError } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 import { MAX_FILE_BYTES, requireBytes, toBytes } from '../bytes.js'
 import { decodeDataUri, MESHOPT_EXTENSIONS } from './accessors.js'
 import { openContainer, type Container } from './container.js'
-import {
-  documentError,
-  extensionOf,
-  isCount,
-  listAt,
-  lookUp,
-  type GltfClipDocument,
-  type GltfSkinDocument,
-} from './document.js'
+import { documentError, extensionOf, listAt, lookUp, type GltfClipDocument, type GltfSkinDocument } from './document.js'
 
 /** The `MeshoptDecoder` of the meshoptimizer package, or of three.js. */
 export interface MeshoptDecoder {

@@ -3,8 +3,9 @@ import { MATRIX } from '../../components/catalog.js'
 import type { EulerOrder } from '../../components/types.js'
 import { show } from '../../errors/errors.js'
 import { convert, type ConversionOptions } from '../convert.js'
-import { describeRig, findUnsupported, readFixedRotation, readOrder, readRadians, readScale } from '../rig.js'
+import { describeRig, readFixedRotation, readOrder, readRadians, readScale } from '../rig.js'
 import { NodeFault, readFlag, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
+import { findUnsupported } from '../unsupported.js'
 
 /** A Maya transform or joint, by its attribute names. Angles are in degrees. */
 export interface MayaNode {

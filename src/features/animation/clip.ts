@@ -1,7 +1,7 @@
 import { ENTITY, MATRIX, NAMES, SHAPES } from '../../components/catalog.js'
 import type { ComponentName } from '../../components/types.js'
-import { isCount } from '../../conversion/gltf/document.js'
 import { faultInNumbers, show, TransformError } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 
 /** What a track drives: a vector, quaternion or scalar component by its name, or a node's morph weights. */
 export type TrackComponent = ComponentName | 'MorphWeights'
@@ -60,6 +60,7 @@ const INTERPOLATIONS = new Map<unknown, Track['interpolation']>([
 ])
 
 const MAX_NUMBERS = 2 ** 26
+const MAX_MORPH_TARGETS = 4096
 
 export function nameOf(target: object | string): string | undefined {
   const name = typeof target === 'string' ? target : (target as { name?: unknown }).name
@@ -114,8 +115,6 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
     `${track.times.length} keys need ${track.times.length * perKey} values, but it has ${track.values.length}`,
   )
 }
-
-const MAX_MORPH_TARGETS = 4096
 
 export function checkClip(definition: ClipDefinition & Partial<Omit<Clip, 'tracks'>>): Clip {
   const { name = '', tracks, startsAt = 0, skipped = [] } = Object(definition) as typeof definition

@@ -31,7 +31,7 @@ export class CommandList {
     const address = arena.allocate(8 * needed, 'the playing clips')
     this.words = new Uint32Array(arena.buffer, address, 2 * needed)
     this.floats = new Float32Array(arena.buffer, address, 2 * needed)
-    if (words.length > 0) arena.free(words.byteOffset, words.byteLength)
+    arena.release(words)
   }
 
   add({ layers, pose }: Animator): void {

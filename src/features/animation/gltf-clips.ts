@@ -1,7 +1,6 @@
 import { AccessorReader } from '../../conversion/gltf/accessors.js'
 import {
   extensionOf,
-  isCount,
   listAt,
   lookUp,
   requireDocument,
@@ -10,6 +9,7 @@ import {
   type GltfNode,
 } from '../../conversion/gltf/document.js'
 import { show } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 import { checkClip, type Clip, type Track, type TrackComponent, type TrackDefinition } from './clip.js'
 
 const PATHS = new Map<unknown, readonly [TrackComponent, 'SCALAR' | 'VEC3' | 'VEC4']>([

@@ -21,8 +21,7 @@ export class MorphWeights {
   ensure(eid: EntityId, count: number, initial?: ArrayLike<unknown>): void {
     const old = this.of(eid)
     if (count <= old.length) return
-    const address = this.arena.allocate(4 * count, `the morph weights of entity ${eid}`)
-    const weights = new Float32Array(this.arena.buffer, address, count)
+    const weights = this.arena.floats(count, `the morph weights of entity ${eid}`)
     for (let at = 0; at < count; at++) weights[at] = old[at] ?? (Number.isFinite(initial?.[at]) ? initial![at] : 0)
     this.remove(eid)
     this.byEntity.set(eid, weights)
@@ -31,6 +30,6 @@ export class MorphWeights {
 
   remove(eid: EntityId): void {
     const weights = this.byEntity.get(eid)
-    if (weights && this.byEntity.delete(eid)) this.arena.free(weights.byteOffset, weights.byteLength)
+    if (weights && this.byEntity.delete(eid)) this.arena.release(weights)
   }
 }

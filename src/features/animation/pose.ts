@@ -127,8 +127,8 @@ export class Pose {
   }
 
   dispose(): void {
-    for (const { byteOffset, byteLength } of [this.slots, this.floats])
-      if (byteLength) this.context.arena.free(byteOffset, byteLength)
+    this.context.arena.release(this.slots)
+    this.context.arena.release(this.floats)
   }
 
   private arrayOf({ node, id, field }: Channel, at: number): Field {
@@ -145,10 +145,10 @@ export class Pose {
     const { arena } = this.context
     const { floats, drivers } = this
     if (length <= drivers.length) return
-    this.floats = new Float32Array(arena.buffer, arena.allocate(8 * length, 'an animator'), 2 * length)
+    this.floats = arena.floats(2 * length, 'an animator')
     this.floats.set(floats.subarray(0, drivers.length))
     this.drivers = new Uint16Array(length)
     this.drivers.set(drivers)
-    if (floats.length > 0) arena.free(floats.byteOffset, floats.byteLength)
+    arena.release(floats)
   }
 }

@@ -98,7 +98,7 @@ export class Rig {
     if (others.length > 0) this.bindings.set(stored.clip, others)
     else this.bindings.delete(stored.clip)
     this.idle.delete(binding)
-    this.arena.free(lanes.byteOffset, lanes.byteLength)
+    this.arena.release(lanes)
     this.clips.release(stored)
   }
 

@@ -28,29 +28,27 @@ function endsInsideBlock(text: string): boolean {
   return depth > 0
 }
 
-function parse(bytes: Uint8Array, parser: Parser): ParsedDocument {
-  const start = String.fromCharCode(...bytes.subarray(0, BINARY_MAGIC.length))
-  if (BINARY_MAGIC.startsWith(start)) {
-    try {
-      return parser.parseBinaryFBX(new Uint8Array(bytes).buffer)
-    } catch (cause) {
-      throw fbxError(`is truncated or damaged (${(cause as Error).message}). Copy or export it again.`, cause)
-    }
-  }
-  const head = decodeText(bytes.subarray(0, 4096))
-  if (head.trim() === '') throw fbxError('is empty. Export it again.')
-  if (!ASCII_START.test(head)) throw fbxError('is not FBX, going by how it starts. Give a binary or ASCII .fbx.')
-  const text = decodeText(bytes).replace(/\r\n?/g, '\n')
-  if (endsInsideBlock(text) || !/Connections:\s*\{/.test(text)) throw fbxError(TRUNCATED)
+function blameFile(parse: () => ParsedDocument): ParsedDocument {
   try {
-    return parser.parseAsciiFBX(text)
+    return parse()
   } catch (cause) {
     throw fbxError(`is truncated or damaged (${(cause as Error).message}). Copy or export it again.`, cause)
   }
 }
 
+function parse(bytes: Uint8Array, parser: Parser): ParsedDocument {
+  const start = String.fromCharCode(...bytes.subarray(0, BINARY_MAGIC.length))
+  if (start && BINARY_MAGIC.startsWith(start))
+    return blameFile(() => parser.parseBinaryFBX(new Uint8Array(bytes).buffer))
+  const head = decodeText(bytes.subarray(0, 4096))
+  if (head.trim() === '') throw fbxError('is empty. Export it again.')
+  if (!ASCII_START.test(head)) throw fbxError('is not FBX, going by how it starts. Give a binary or ASCII .fbx.')
+  const text = decodeText(bytes).replace(/\r\n?/g, '\n')
+  if (endsInsideBlock(text) || !/Connections:\s*\{/.test(text)) throw fbxError(TRUNCATED)
+  return blameFile(() => parser.parseAsciiFBX(text))
+}
+
 export function openDocument(bytes: Uint8Array, parser: Parser): ParsedDocument {
-  if (bytes.length === 0) throw fbxError('is empty. Export it again.')
   const document = parse(bytes, parser)
   if (document.version < 6000) throw fbxError(`is of version ${document.version}. Export it as 6100 or later.`)
   if (!document.nodes.some(({ name }) => name === 'Connections')) throw fbxError(TRUNCATED)

@@ -8,6 +8,9 @@ import { slerpFrom } from '../../maths/slerp.js'
 import type { Field, Storage } from '../../memory/storage.js'
 import { copyValue } from '../../memory/values.js'
 
+const FULL_CIRCLE = 2 * Math.PI
+const [from, to] = [newQuaternion(), newQuaternion()]
+
 /** One entity's values of one component, before and after the last step, and as they were last written. */
 export class History {
   private readonly before: Float64Array
@@ -83,13 +86,11 @@ export class History {
     if (isEuler && moving > 1) return blendAngles(shown, before, eulerOrderOf(id), share)
     for (let field = 0; field < shown.length; field++) {
       const change = after[field] - before[field]
-      shown[field] = before[field] + share[0] * (isEuler ? change - TURN * Math.round(change / TURN) : change)
+      shown[field] =
+        before[field] + share[0] * (isEuler ? change - FULL_CIRCLE * Math.round(change / FULL_CIRCLE) : change)
     }
   }
 }
-
-const TURN = 2 * Math.PI
-const [from, to] = [newQuaternion(), newQuaternion()]
 
 function blendAngles(angles: Float64Array, before: Float64Array, order: EulerOrder, share: Float64Array): void {
   slerpFrom(eulerToQuaternion(to, angles, order), eulerToQuaternion(from, before, order), share)

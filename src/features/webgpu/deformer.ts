@@ -1,6 +1,6 @@
 import type { EntityId, World } from 'bitecs'
-import { isCount } from '../../conversion/gltf/document.js'
 import { show, TransformError } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 import { stateOf } from '../../world/state.js'
 import { InstanceRecords } from './instances.js'
 import { packMesh, SHAPE_FLOATS, type DeformableMesh, type PackedMesh } from './mesh.js'

@@ -1,7 +1,7 @@
 // Checks a user's mesh, and packs it for the shader.
 
-import { isCount } from '../../conversion/gltf/document.js'
 import { faultInNumbers, show, TransformError } from '../../errors/errors.js'
+import { isCount } from '../../errors/options.js'
 
 /** What a morph target adds at a weight of 1: three numbers a vertex in each list. */
 export interface MorphTarget {
@@ -36,7 +36,7 @@ export interface PackedMesh {
   readonly floats: Float32Array<ArrayBuffer>
 }
 
-export function meshError(problem: string): TransformError {
+function meshError(problem: string): TransformError {
   return new TransformError('bad-mesh', `createDeformer: ${problem}. Correct the mesh.`)
 }
 

@@ -48,7 +48,7 @@ function composePlain(out: Float32Array, at: number, values: Values, quaternion:
   out[at + 15] = 1
 }
 
-/** Multiplies from right to left, and gives the result where it lies. */
+/** Multiplies from right to left. CompositeScale is read where it is stored, which saves a copy. */
 function composeWithMatrices(out: Float32Array, at: number, values: Values, reads: number, eid: number): void {
   let right = out
   let rightAt = at

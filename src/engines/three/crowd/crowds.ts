@@ -1,12 +1,11 @@
 import { addComponent, Prefab, type EntityId, type World } from 'bitecs'
-import { Matrix4, type AnimationClip, type Camera, type Light, type Object3D } from 'three'
+import type { AnimationClip, Object3D } from 'three'
 import { convert } from '../../../conversion/convert.js'
 import type { Source } from '../../../conversion/source.js'
 import { removeAll, spawnAllOrNone } from '../../../ecs/lifetimes.js'
 import { show, TransformError, warn } from '../../../errors/errors.js'
 import { addAnimator } from '../../../features/animation/animation.js'
 import type { Clip } from '../../../features/animation/clip.js'
-import { boundsOf } from '../../../features/culling/bounds.js'
 import { setBounds } from '../../../features/culling/culling.js'
 import { addTransform, type TransformValues } from '../../../hierarchy/add-transform.js'
 import { cloneHierarchy } from '../../../hierarchy/clone.js'
@@ -20,7 +19,6 @@ import { CrowdState } from './crowd-state.js'
 import { ModelLayout } from './model.js'
 import { findReach } from './reach.js'
 import { crowdsOf } from './registry.js'
-import { ShadowLights } from './shadows.js'
 
 /** What three.js's loaders give. */
 export interface CrowdModel {
@@ -37,8 +35,6 @@ export interface Crowd {
 }
 
 const ORIGIN = [0, 0, 0] as const
-const viewProjection = /* @__PURE__ */ new Matrix4()
-const shadowLights = /* @__PURE__ */ new ShadowLights()
 
 export function stateOfCrowd(world: World, crowd: Crowd): CrowdState {
   const state = crowdsOf(world).crowds.find(({ object }) => object === crowd?.object)
@@ -107,34 +103,6 @@ export function spawnMember(world: World, crowd: Crowd, values: TransformValues 
     throw error
   }
   return member
-}
-
-/**
- * Culls every crowd, and poses and uploads the members that the camera sees or sees the shadow of. Run it after
- * `transformSystem`, and before each render. `lights` saves it a search of the scene for those that cast shadows.
- */
-export function crowdSystem<W extends World>(world: W, camera: Camera, lights?: readonly Light[]): W {
-  if (!camera?.isCamera)
-    throw new TransformError('bad-value', `Pass crowdSystem a three.js camera, not ${show(camera)}.`)
-  const { crowds } = crowdsOf(world)
-  const bounds = boundsOf(world)
-  camera.updateWorldMatrix(true, false)
-  viewProjection.multiplyMatrices(camera.projectionMatrix, camera.matrixWorldInverse)
-  for (let index = 0; lights && index < lights.length; index++) shadowLights.add(lights[index])
-  for (let index = 0; index < crowds.length; index++) {
-    const crowd = crowds[index]
-    if (!crowd.object.visible) continue
-    bounds.volume.clear().addFrustum(viewProjection.elements)
-    bounds.select(crowd.live)
-    const inView = bounds.selectedCount
-    if (inView < crowd.live.length && crowd.castsShadows) {
-      if (!lights) shadowLights.findAround(crowd.object)
-      shadowLights.selectCasters(bounds, viewProjection)
-    }
-    crowd.draw(bounds, inView)
-  }
-  shadowLights.forget()
-  return world
 }
 
 /** Removes the crowd's members with all that is under them, and frees its GPU memory. The model's textures stay. */

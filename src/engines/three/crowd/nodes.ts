@@ -27,7 +27,7 @@ export function findNode(world: World, member: EntityId, name: string): EntityId
 /** Hides or shows a member, or one of its nodes, with all that the model has under it: as three.js's `visible` does. */
 export function setNodeVisible(world: World, eid: EntityId, visible: boolean): void {
   const [member, node] = memberOf(world, eid)
-  member.isStale ||= member.hidden[node] === visible
+  member.isStale ||= member.hidden[node] === Boolean(visible)
   member.hidden[node] = !visible
 }
 

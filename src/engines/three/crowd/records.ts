@@ -12,7 +12,7 @@ export class Records {
   readonly texture = createTexture(new Float32Array(floatsIn(1)))
   /** Room for every member, in the world's memory. The texture shows its start. */
   floats: Float32Array = NO_FLOATS
-  /** One bit for each sign of look that a record has had since the owner cleared it: 1 plain, 2 mirrored. By part. */
+  /** By part: bit 0 if some record shows it plain, and bit 1 if some shows it mirrored. The owner clears it. */
   readonly sides: Uint8Array
   private readonly inverseBinds: Float32Array
 
