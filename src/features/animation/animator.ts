@@ -3,6 +3,9 @@ import type { Clip } from './clip.js'
 import { Layer } from './layer.js'
 import type { Pose } from './pose.js'
 
+/** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
+const UNSEEN_WEIGHT = 1e-5
+
 /** The clips that play on one entity's rig. */
 export class Animator {
   /** In the order in which they were started. */
@@ -48,7 +51,7 @@ export class Animator {
 
   fadeOut(layer: Layer, seconds: number): void {
     layer.isLeaving = true
-    layer.fadeTo(0, seconds)
+    layer.fadeTo(0, layer.weight < UNSEEN_WEIGHT ? 0 : seconds)
   }
 
   dropFadedLayers(): void {

@@ -5,6 +5,7 @@ import {
   animationSystem,
   blendClip,
   createClip,
+  getClipTime,
   getMorphWeights,
   playClip,
   removeAnimator,
@@ -39,6 +40,18 @@ describe.each(MODES)('%o', (options) => {
     play(clipOf('Translation', values, { field: 1, ...more }))
     step(1)
     expectClose(position(hand), [0, wanted, 0])
+  })
+
+  test('a clip fades out although new fades keep starting', () => {
+    const { world, body, hand, play, step, position } = createRig(options)
+    const still = clipOf('Translation', [3, 0, 0, 3, 0, 0])
+    play(SLIDE)
+    for (let frame = 0; frame < 300; frame++) {
+      play(still, { fade: 0.25 })
+      step(1 / 60)
+    }
+    expect(getClipTime(world, body, SLIDE)).toBeNull()
+    expectClose(position(hand), [3, 0, 0], 1e-3)
   })
 
   test('a target that lacks a pivot or a scale gets it', () => {
