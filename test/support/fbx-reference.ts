@@ -14,7 +14,7 @@ export const turn = (degrees = [0, 0, 0], order = 'XYZ') => rotation(eulerQuater
 export const about = (pivot, ...factors) => product(move(pivot), ...factors, inverse(move(pivot)))
 
 /**
- * The world matrices of a chain of FBX nodes, by the rule that ufbx documents: types 0 and 2 build on the parent's matrix
+ * The world matrices of a chain of FBX nodes, by the rule that ufbx follows: types 0 and 2 build on the parent's matrix
  * without its scale, and take their own scale times that of the nearest type 0's parent.
  */
 export function fbxWorlds(chain) {

@@ -15,7 +15,13 @@ import { mat4 } from 'gl-matrix'
 import {
   AnimationMixer,
   Box3,
+  BoxGeometry,
   DirectionalLight,
+  Line,
+  LineLoop,
+  LineSegments,
+  Mesh,
+  Points,
   PerspectiveCamera,
   Raycaster,
   Scene,
@@ -147,4 +153,9 @@ test('a crowd that outgrows its texture says how many members fit', () => {
   expect(() => {
     for (;;) add()
   }).toThrow(/A texture holds 4172 members/)
+})
+
+test.each(Object.entries({ Line, LineLoop, LineSegments, Points, Mesh }))('a %s is drawn as one', (_, Kind) => {
+  const { crowd } = createScene({}, { scene: new Kind(new BoxGeometry()) })
+  expect(crowd.object.children[0].constructor).toBe(Kind)
 })

@@ -1,4 +1,13 @@
-import { Line, LineSegments, Mesh, Points, type DataTexture, type InstancedBufferGeometry, type Material } from 'three'
+import {
+  Line,
+  LineLoop,
+  LineSegments,
+  Mesh,
+  Points,
+  type DataTexture,
+  type InstancedBufferGeometry,
+  type Material,
+} from 'three'
 import type { ModelLayout, Part } from './model.js'
 
 /** What a shader needs in order to pose one part. */
@@ -16,6 +25,13 @@ export interface Shading {
   shadeShadows?(object: Mesh, shaded: ShadedPart): void
 }
 
+const KINDS = [
+  ['isLineSegments', LineSegments],
+  ['isLineLoop', LineLoop],
+  ['isLine', Line],
+  ['isPoints', Points],
+] as const
+
 function copyMaterial(source: Material): Material {
   // `clone` leaves these behind.
   const { onBeforeCompile, onBeforeRender, defines } = source
@@ -28,8 +44,7 @@ function copyMaterial(source: Material): Material {
 }
 
 function createObject({ source, geometry }: Part, material: Material | Material[]): Mesh {
-  const Kind =
-    'isLineSegments' in source ? LineSegments : 'isLine' in source ? Line : 'isPoints' in source ? Points : Mesh
+  const Kind = KINDS.find(([flag]) => flag in source)?.[1] ?? Mesh
   const { name, castShadow, receiveShadow, renderOrder } = source
   const object = Object.assign(new (Kind as typeof Mesh)(geometry, material), {
     name,
