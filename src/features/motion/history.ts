@@ -1,98 +1,124 @@
 import type { EntityId } from 'bitecs'
-import { eulerOrderOf } from '../../components/catalog.js'
-import { Id } from '../../components/ids.js'
-import type { EulerOrder } from '../../components/types.js'
-import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
-import { newQuaternion } from '../../maths/scratch.js'
-import { slerpFrom } from '../../maths/slerp.js'
-import type { Field, Storage } from '../../memory/storage.js'
-import { copyValue } from '../../memory/values.js'
+import type { Id } from '../../components/ids.js'
+import type { Parts } from '../../world/state.js'
+import { Members } from './members.js'
 
-const FULL_CIRCLE = 2 * Math.PI
-const [from, to] = [newQuaternion(), newQuaternion()]
+export type HistoryParts = Parts<'settings' | 'storage' | 'edits'>
+type Entities = readonly EntityId[]
 
-/** One entity's values of one component, before and after the last step, and as they were last written. */
-export class History {
-  private readonly before: Float64Array
+/** One field of a component, by entity. */
+export interface Column {
+  readonly values: Float32Array
+  readonly before: Float32Array
   /** The true value. */
-  readonly after: Float64Array
-  private readonly shown: Float64Array
-  private readonly fields: readonly Field[]
+  readonly after: Float32Array
+  /** What was last put in `values`, so that a raw write can be told from it. */
+  readonly shown: Float32Array
+}
+
+/** One component's values before and after the last step. Methods take lists, as a loop per field is fastest. */
+export class History {
+  readonly members: Members
+  readonly columns: readonly Column[]
 
   constructor(
-    storage: Storage,
-    private readonly eid: EntityId,
+    protected readonly parts: HistoryParts,
     readonly id: Id,
   ) {
-    this.fields = storage.values[id]
-    ;[this.before, this.after, this.shown] = [0, 1, 2].map(() => copyValue(storage, id, eid))
+    const { ids } = parts.storage.layout
+    this.members = new Members(ids)
+    this.columns = (parts.storage.values[id] as Float32Array[]).map((values) => ({
+      values,
+      before: new Float32Array(ids),
+      after: new Float32Array(ids),
+      shown: new Float32Array(ids),
+    }))
   }
 
   /** Takes the component as it stands for the true value, with no motion. */
-  restart(): void {
-    this.record()
-    this.settle()
+  restart(eids: Entities): void {
+    this.record(eids)
+    this.settle(eids)
   }
 
   /** Takes the component as it stands for the value after the step. */
-  record(): void {
-    const { fields, after, shown, eid } = this
-    for (let field = 0; field < fields.length; field++) after[field] = shown[field] = fields[field][eid]
+  record(eids: Entities): void {
+    for (let field = 0; field < this.columns.length; field++) {
+      const { values, after, shown } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) after[eids[index]] = shown[eids[index]] = values[eids[index]]
+    }
   }
 
   /** Drops the motion of the last step. */
-  settle(): void {
-    this.before.set(this.after)
-  }
-
-  /** A raw write replaces the true value. The other axes of a vector keep theirs. */
-  takeInWrites(): void {
-    const { fields, before, after, shown, eid } = this
-    for (let field = 0; field < fields.length; field++) {
-      if (fields[field][eid] === shown[field]) continue
-      if (fields.length === 4) return this.restart()
-      before[field] = after[field] = shown[field] = fields[field][eid]
+  settle(eids: Entities): void {
+    for (let field = 0; field < this.columns.length; field++) {
+      const { before, after } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) before[eids[index]] = after[eids[index]]
     }
   }
 
-  /** Writes the value that is `share[0]` of the way through the step. Returns whether that changed the component. */
-  show(share: Float64Array): boolean {
-    const { fields, shown, eid } = this
+  /** A raw write replaces the true value. The other axes of a vector keep theirs, but a quaternion is taken whole. */
+  takeInWrites(eids: Entities): void {
+    const { columns } = this
+    for (let field = 0; field < columns.length; field++) {
+      const { values, shown } = columns[field]
+      for (let index = 0; index < eids.length; index++) {
+        const eid = eids[index]
+        if (values[eid] === shown[eid]) continue
+        if (columns.length < 4) takeInWrite(columns[field], eid)
+        else for (let each = 0; each < 4; each++) takeInWrite(columns[each], eid)
+      }
+    }
+  }
+
+  /** Puts the true values back. */
+  restore(eids: Entities): void {
+    for (let field = 0; field < this.columns.length; field++) {
+      const { after, shown } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) shown[eids[index]] = after[eids[index]]
+    }
+    this.write(eids)
+  }
+
+  /** Writes the values that are `share[0]` of the way through the step. */
+  show(share: Float64Array): void {
     this.blend(share)
-    let changed = false
-    for (let field = 0; field < fields.length; field++) {
-      shown[field] = Math.fround(shown[field])
-      changed ||= fields[field][eid] !== shown[field]
-      fields[field][eid] = shown[field]
-    }
-    return changed
+    this.write(this.members.eids)
   }
 
-  shift(by: Float64Array): void {
-    for (const values of [this.before, this.after, this.shown]) {
-      for (let axis = 0; axis < 3; axis++) values[axis] = Math.fround(values[axis] - by[axis])
+  shift(eid: EntityId, by: Float64Array): void {
+    this.columns.forEach(({ before, after, shown }, axis) => {
+      for (const values of [before, after, shown]) values[eid] -= by[axis]
+    })
+  }
+
+  /** Works out `shown`. */
+  protected blend(share: Float64Array): void {
+    const { eids } = this.members
+    const t = share[0]
+    for (let field = 0; field < this.columns.length; field++) {
+      const { before, after, shown } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) {
+        const eid = eids[index]
+        shown[eid] = before[eid] === after[eid] ? after[eid] : (1 - t) * before[eid] + t * after[eid]
+      }
     }
   }
 
-  private blend(share: Float64Array): void {
-    const { before, after, shown, id } = this
-    let moving = 0
-    for (let field = 0; field < shown.length; field++) if (before[field] !== after[field]) moving++
-    shown.set(share[0] === 0 ? before : after)
-    if (moving === 0 || share[0] === 0 || share[0] === 1) return
-    if (shown.length === 4) return slerpFrom(shown, before, share)
-    const isEuler = id >= Id.RotationEulerXYZ
-    // Angles that all change may be another spelling of nearly the same rotation.
-    if (isEuler && moving > 1) return blendAngles(shown, before, eulerOrderOf(id), share)
-    for (let field = 0; field < shown.length; field++) {
-      const change = after[field] - before[field]
-      shown[field] =
-        before[field] + share[0] * (isEuler ? change - FULL_CIRCLE * Math.round(change / FULL_CIRCLE) : change)
+  private write(eids: Entities): void {
+    const { settings, edits } = this.parts
+    const mustMark = settings.changeDetection === 'manual'
+    for (let field = 0; field < this.columns.length; field++) {
+      const { values, shown } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) {
+        const eid = eids[index]
+        if (mustMark && values[eid] !== shown[eid]) edits.markChanged(eid)
+        values[eid] = shown[eid]
+      }
     }
   }
 }
 
-function blendAngles(angles: Float64Array, before: Float64Array, order: EulerOrder, share: Float64Array): void {
-  slerpFrom(eulerToQuaternion(to, angles, order), eulerToQuaternion(from, before, order), share)
-  quaternionToEuler(angles, to, order)
+function takeInWrite({ values, before, after, shown }: Column, eid: EntityId): void {
+  before[eid] = after[eid] = shown[eid] = values[eid]
 }

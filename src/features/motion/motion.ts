@@ -22,18 +22,13 @@ export function addInterpolation(world: World, eid: EntityId): void {
 /** Puts the entity's true values back, and stops interpolating it. */
 export function removeInterpolation(world: World, eid: EntityId): void {
   requireEntity(currentStateOf(world).entities, eid)
-  const registry = motionOf(world)
-  if (!registry.isStepping) registry.find(eid)?.restore()
-  registry.removed(eid)
+  motionOf(world).remove(eid)
 }
 
 /** Makes a teleport of what the entity does in this step, or did in the last: it is shown at the end at once. */
 export function skipInterpolation(world: World, eid: EntityId): void {
   requireEntity(currentStateOf(world).entities, eid)
-  const entity = motionOf(world).find(eid)
-  if (!entity) return
-  entity.skipsStep = true
-  entity.settle()
+  motionOf(world).skip(eid)
 }
 
 /** Puts the true local values back, calls `step`, and records them before and after. A write outside is a teleport. */
@@ -41,29 +36,23 @@ export function runFixedStep<W extends World>(world: W, step: (world: W) => unkn
   const registry = requireNoStep(world, 'runFixedStep')
   if (typeof step !== 'function')
     throw new TransformError('bad-value', `Pass runFixedStep a function, not ${show(step)}.`)
-  const { all } = registry
-  for (let index = 0; index < all.length; index++) all[index].beginStep()
-  registry.isStepping = true
+  registry.beginStep()
   try {
     step(world)
     // A bridged relation may have moved an entity.
     currentStateOf(world)
   } finally {
-    registry.isStepping = false
-    for (let index = 0; index < all.length; index++) all[index].endStep()
+    registry.endStep()
   }
   return world
 }
 
 /** Writes the local values at `alpha` of the way through the last step, from 0 to 1. Run it before `transformSystem`. */
 export function interpolationSystem<W extends World>(world: W, alpha: number): W {
-  const { all } = requireNoStep(world, 'interpolationSystem')
+  const registry = requireNoStep(world, 'interpolationSystem')
   if (!Number.isFinite(alpha))
     throw new TransformError('bad-value', `Pass interpolationSystem a number from 0 to 1, not ${show(alpha)}.`)
   share[0] = Math.min(Math.max(alpha, 0), 1)
-  for (let index = 0; index < all.length; index++) {
-    all[index].takeInWrites()
-    all[index].show(share)
-  }
+  registry.show(share)
   return world
 }

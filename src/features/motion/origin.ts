@@ -12,10 +12,8 @@ import { currentValues } from '../../space/current-values.js'
 import { motionOf, type MotionRegistry } from './registry.js'
 
 function shiftTranslation(state: EditingParts, registry: MotionRegistry, eid: EntityId, by: Float64Array): void {
-  const entity = registry.find(eid)
   state.entities.add(eid, Id.Translation)
-  if (!registry.isStepping) entity?.takeInWrites()
-  entity?.historyOf(Id.Translation)?.shift(by)
+  registry.shift(eid, by)
   for (let axis = 0; axis < 3; axis++) state.storage.values[Id.Translation][axis][eid] -= by[axis]
   state.edits.markChanged(eid)
 }

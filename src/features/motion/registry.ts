@@ -1,52 +1,180 @@
 import type { EntityId } from 'bitecs'
-import type { Id } from '../../components/ids.js'
+import { has, lowestBit, toMask } from '../../components/catalog.js'
+import { Id } from '../../components/ids.js'
+import { eulerOwnerOf } from '../../components/rules.js'
 import type { Clones } from '../../hierarchy/clone.js'
 import type { EditingParts } from '../../hierarchy/edits.js'
-import { writeValue } from '../../memory/values.js'
+import { parentValues } from '../../memory/storage.js'
 import { defineFeature, type Feature } from '../../world/features.js'
-import { Interpolated } from './interpolated.js'
+import { History, type HistoryParts } from './history.js'
+import { Members } from './members.js'
+import { EulerHistory, QuaternionHistory } from './rotations.js'
+
+const LINEAR = toMask([Id.Translation, Id.Scale, Id.NonUniformScale])
+
+const single: EntityId[] = [0]
+
+/** A list of one that lasts until the next call. */
+function only(eid: EntityId): readonly EntityId[] {
+  single[0] = eid
+  return single
+}
+
+/** Those of an entity's components that place it. */
+function blendedIn(mask: number): number {
+  const ownerOf = (id: Id): number => (has(mask, id) ? 1 << (eulerOwnerOf(mask, id) || id) : 0)
+  return (mask & LINEAR) | ownerOf(Id.Rotation) | ownerOf(Id.PostRotation)
+}
 
 /** One world's interpolated entities. */
 export class MotionRegistry implements Feature {
-  readonly all: Interpolated[] = []
   isStepping = false
-  private readonly indexOf = new Map<EntityId, number>()
+  private readonly all: Members
+  /** One for each component that has been in use. */
+  private readonly histories: History[] = []
+  /** Those that are not to be shown moving through the step that is under way. */
+  private readonly skipping: EntityId[] = []
+  // By entity, as last seen.
+  private readonly masks: Int32Array
+  private readonly parents: Int32Array
+  private readonly parentGenerations: Uint32Array
 
-  constructor(private readonly parts: EditingParts) {}
-
-  find(eid: EntityId): Interpolated | undefined {
-    const index = this.indexOf.get(eid)
-    return index === undefined ? undefined : this.all[index]
+  constructor(private readonly parts: EditingParts & HistoryParts) {
+    const { ids } = parts.storage.layout
+    this.all = new Members(ids)
+    this.masks = new Int32Array(ids)
+    this.parents = new Int32Array(ids)
+    this.parentGenerations = new Uint32Array(ids)
   }
 
   add(eid: EntityId): void {
-    if (!this.indexOf.has(eid)) this.indexOf.set(eid, this.all.push(new Interpolated(this.parts, eid)) - 1)
+    if (this.all.has(eid)) return
+    this.all.add(eid)
+    this.followStructure(only(eid))
+    this.skip(eid)
+  }
+
+  /** With its true values put back. */
+  remove(eid: EntityId): void {
+    this.takeInWrites(eid)
+    if (!this.isStepping) for (const history of this.historiesOf(eid)) history.restore(only(eid))
+    this.removed(eid)
+  }
+
+  skip(eid: EntityId): void {
+    if (this.isStepping) return void this.skipping.push(eid)
+    for (let at = 0; at < this.histories.length; at++) this.histories[at].settle(only(eid))
+  }
+
+  /** Moves the recorded steps. The caller moves the component. */
+  shift(eid: EntityId, by: Float64Array): void {
+    this.takeInWrites(eid)
+    this.historyOf(Id.Translation, eid)?.shift(eid, by)
+  }
+
+  beginStep(): void {
+    this.followStructure(this.all.eids)
+    for (let at = 0; at < this.histories.length; at++) {
+      const history = this.histories[at]
+      history.takeInWrites(history.members.eids)
+      history.restore(history.members.eids)
+      history.settle(history.members.eids)
+    }
+    this.isStepping = true
+  }
+
+  endStep(): void {
+    const { histories, skipping } = this
+    this.followStructure(this.all.eids)
+    this.isStepping = false
+    for (let at = 0; at < histories.length; at++) histories[at].record(histories[at].members.eids)
+    while (skipping.length > 0) this.skip(skipping.pop()!)
+  }
+
+  show(share: Float64Array): void {
+    this.followStructure(this.all.eids)
+    for (let at = 0; at < this.histories.length; at++) {
+      const history = this.histories[at]
+      history.takeInWrites(history.members.eids)
+      history.show(share)
+    }
   }
 
   removed(eid: EntityId): void {
-    const index = this.indexOf.get(eid)
-    if (index === undefined) return
-    const last = this.all.pop()!
-    if (last.eid !== eid) this.indexOf.set((this.all[index] = last).eid, index)
-    this.indexOf.delete(eid)
+    if (!this.all.has(eid)) return
+    this.all.delete(eid)
+    this.setComponents(eid, 0)
   }
 
   /** A comparison would miss the fields that were given the very value that is shown. */
   written(eid: EntityId, id: Id): void {
-    if (!this.isStepping) this.find(eid)?.historyOf(id)?.restart()
+    if (!this.isStepping) this.historyOf(id, eid)?.restart(only(eid))
   }
 
   /** A clone starts where its source truly is, not where it is shown. */
   cloned(clones: Clones): void {
     for (const [source, clone] of clones) {
-      const original = this.find(source)
-      if (!original) continue
-      if (!this.isStepping) {
-        original.takeInWrites()
-        for (const { id, after } of original.histories) writeValue(this.parts.storage, id, clone, after)
+      if (!this.all.has(source)) continue
+      this.takeInWrites(source)
+      for (const { columns } of this.isStepping ? [] : this.historiesOf(source)) {
+        for (const { values, after } of columns) values[clone] = after[source]
       }
       this.add(clone)
     }
+  }
+
+  private historiesOf(eid: EntityId): History[] {
+    return this.histories.filter(({ members }) => members.has(eid))
+  }
+
+  private historyOf(id: Id, eid?: EntityId): History | undefined {
+    for (let at = 0; at < this.histories.length; at++) {
+      const history = this.histories[at]
+      if (history.id === id && (!eid || history.members.has(eid))) return history
+    }
+    return undefined
+  }
+
+  /** What was written outside a step is the true value. */
+  private takeInWrites(eid: EntityId): void {
+    if (this.isStepping || !this.all.has(eid)) return
+    this.followStructure(only(eid))
+    for (const history of this.historiesOf(eid)) history.takeInWrites(only(eid))
+  }
+
+  /** Keeps up with each entity's components, and does not blend one that has another parent. */
+  private followStructure(eids: readonly EntityId[]): void {
+    const { masks, parents, parentGenerations } = this
+    const { mask, generation } = this.parts.entities
+    const named = parentValues(this.parts.storage)
+    for (let index = 0; index < eids.length; index++) {
+      const eid = eids[index]
+      if (mask[eid] !== masks[eid]) this.setComponents(eid, mask[eid])
+      let parent = has(mask[eid], Id.Parent) ? named[eid] : 0
+      if (parent !== parents[eid]) parent = this.parts.parenting.currentParent(eid)
+      if (parent === parents[eid] && generation[parent] === parentGenerations[eid]) continue
+      parents[eid] = parent
+      parentGenerations[eid] = generation[parent]
+      this.skip(eid)
+    }
+  }
+
+  private setComponents(eid: EntityId, mask: number): void {
+    const wanted = blendedIn(mask)
+    for (let changed = wanted ^ blendedIn(this.masks[eid]); changed; changed &= changed - 1) {
+      const history = this.historyOf(lowestBit(changed)) ?? this.createHistory(lowestBit(changed))
+      if (has(wanted, history.id)) history.members.add(eid)
+      else history.members.delete(eid)
+      history.restart(only(eid))
+    }
+    this.masks[eid] = mask
+  }
+
+  private createHistory(id: Id): History {
+    const Kind = has(LINEAR, id) ? History : id < Id.RotationEulerXYZ ? QuaternionHistory : EulerHistory
+    const history = new Kind(this.parts, id)
+    this.histories.push(history)
+    return history
   }
 }
 

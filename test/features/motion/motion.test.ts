@@ -12,6 +12,7 @@ import {
 import {
   addInterpolation,
   interpolationSystem,
+  removeInterpolation,
   runFixedStep,
   shiftOrigin,
   skipInterpolation,
@@ -58,6 +59,7 @@ describe.each(MODES)('%o', (options) => {
     for (const [start, end] of [
       [3, 3.4],
       [0.2, 1.2],
+      [0.2, 1],
     ]) {
       step(() => addTransform(world, ball, { rotation: about(start), scale: 1 }))
       step(() => addTransform(world, ball, { rotation: about(end - 2 * Math.PI), scale: 5 }))
@@ -101,6 +103,48 @@ describe.each(MODES)('%o', (options) => {
     expect(show(0.5)).toEqual([5, 8, 0])
     removeEntity(world, ball)
     expect(show(0.25, spawn({ position: [5, 8, 0] }))).toEqual([5, 8, 0])
+  })
+
+  test('removeInterpolation puts the true values back, and leaves the others blending', () => {
+    const { world, ball, step, show, spawn, write, Translation } = createBall(options)
+    const others = [spawn(), spawn()]
+    for (const eid of others) addInterpolation(world, eid)
+    step(() => [ball, ...others].forEach((eid, index) => write(Translation.z, eid, 10 * (index + 1))))
+    show(0.5)
+    removeInterpolation(world, ball)
+    expect([ball, ...others].map((eid) => show(0.5, eid)[2])).toEqual([10, 10, 15])
+    removeInterpolation(world, others[1])
+    expect(others.map((eid) => show(0.25, eid)[2])).toEqual([5, 30])
+  })
+
+  test('one angle that wraps round is blended the short way, and a step reads its true quaternion', () => {
+    const { ball, step, show, write, axis, Rotation, RotationEulerXYZ } = createBall(options, {
+      RotationEulerXYZ: true,
+    })
+    step(() => write(RotationEulerXYZ.z, ball, 3))
+    step(() => write(RotationEulerXYZ.z, ball, -3))
+    show(0.5)
+    expectClose(axis(ball, 0), [-1, 0, 0])
+    step(() => expectClose([Rotation.z[ball], Rotation.w[ball]], [Math.sin(-1.5), Math.cos(-1.5)]))
+  })
+
+  test('a quaternion that is partly written outside a step is taken whole', () => {
+    const { world, ball, step, show, write, axis, Rotation } = createBall(options)
+    step(() => addTransform(world, ball, { rotation: RZ90 }))
+    show(0.5)
+    write(Rotation.z, ball, -Rotation.z[ball])
+    show(1)
+    expectClose(axis(ball, 0), [Math.SQRT1_2, -Math.SQRT1_2, 0])
+  })
+
+  test('a raw write to Parent, or another parent with the same id, does not smear', () => {
+    const { world, ball, step, show, spawn, write, Parent, Translation } = createBall(options)
+    const [first, second] = [spawn(), spawn()]
+    setParent(world, ball, first)
+    step(() => (write(Parent.value, ball, second), write(Translation.x, ball, 10)))
+    expect(show(0.5)[0]).toBe(10)
+    step(() => (removeEntity(world, second), setParent(world, ball, spawn()), write(Translation.x, ball, 20)))
+    expect([Parent.value[ball], show(0.5)[0]]).toEqual([second, 20])
   })
 
   test('shiftOrigin moves everything once, and the recorded steps too', () => {
