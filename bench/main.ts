@@ -168,6 +168,12 @@ function characters(): void {
   )
 }
 
+function glue(): void {
+  const [three, ours] = (['three.js', 'simd'] as const).map((name) => measure('glue', name, SIZE / 10))
+  const rows = Object.keys(ours).map((work) => [work, figure(three[work]), figure(ours[work])])
+  printTable('Per-entity work on 10,000 bodies, ms', ['Work', 'three.js', 'simd'], rows)
+}
+
 const inChromium = (part: () => Promise<void>) => (): Promise<void> | void =>
   findChromium() ? part() : console.log('\nNo Chromium on PATH or in CHROMIUM_PATH, so a part is left out.')
 
@@ -191,6 +197,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   links,
   skins,
   characters,
+  glue,
   frame: inChromium(() => printWholeFrames(MODELS, CHARACTERS)),
   deform: inChromium(() => printDeforming(CHARACTERS)),
   browser: inChromium(() => printBrowserUpdate(SIZE)),

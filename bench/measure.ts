@@ -18,6 +18,7 @@ const MEASUREMENTS = {
     return async (subject: 'three.js' | 'simd' | 'js', file: string, blended: number, count: number) =>
       timeCharacters(subject, await loadModel(file ? readFileSync(file) : undefined), blended, count)
   },
+  glue: async () => (await import('./glue.js')).measureGlue,
   skins: async () => (await import('./skins.js')).measureSkins,
 }
 
