@@ -5,7 +5,7 @@ import type { Layer } from './layer.js'
 import type { Pose } from './pose.js'
 
 /** An animator has at most this many commands per layer. */
-const COMMANDS_PER_LAYER = 2
+const COMMANDS_PER_LAYER = 3
 /** Weights that were faded apart may add up to a little under 1. */
 const WHOLE_WEIGHT = 1 - 1e-6
 
@@ -37,7 +37,7 @@ export class CommandList {
   add({ layers, pose }: Animator): void {
     if (layers.length === 1 && layers[0].weight >= 1) {
       this.starts = -1
-      return void this.push(Mode.Replace, layers[0], pose)
+      return this.push(Mode.Replace, layers[0], pose)
     }
     this.starts = pose.restLength
     // Where the clips without a mask leave no channel short of a whole weight, the rest pose has no part.
@@ -60,20 +60,19 @@ export class CommandList {
 
   /** Clips with one mask share out their weights among themselves, and leave what remains of 1 to the pose below. */
   private addMasked(layers: readonly Layer[], index: number, pose: Pose): void {
-    const layer = layers[index]
-    if (layer.weight === 0) return
-    let total = 0
-    let soFar = 0
-    for (let other = 0; other < layers.length; other++) {
-      if (layers[other].binding.maskKey !== layer.binding.maskKey) continue
-      total += layers[other].weight
-      if (other <= index) soFar = total
-    }
-    const at = this.push(Mode.Override, layer, pose)
-    this.floats[at + Command.Weight] = layer.weight / (soFar + Math.max(1 - total, 0))
+    const { maskKey } = layers[index].binding
+    for (let earlier = 0; earlier < index; earlier++) if (layers[earlier].binding.maskKey === maskKey) return
+    this.pushEach(Mode.Claim, layers, maskKey, pose)
+    this.pushEach(Mode.Average, layers, maskKey, pose)
   }
 
-  private push(mode: Mode, layer: Layer, pose: Pose): number {
+  private pushEach(mode: Mode, layers: readonly Layer[], maskKey: string, pose: Pose): void {
+    for (let index = 0; index < layers.length; index++) {
+      if (layers[index].binding.maskKey === maskKey && layers[index].weight > 0) this.push(mode, layers[index], pose)
+    }
+  }
+
+  private push(mode: Mode, layer: Layer, pose: Pose): void {
     const { words, floats } = this
     const at = this.length++ * Command.Length
     words[at + Command.Mode] = mode
@@ -88,6 +87,5 @@ export class CommandList {
     floats[at + Command.Time] = layer.time
     floats[at + Command.Weight] = layer.weight
     this.starts = 0
-    return at
   }
 }

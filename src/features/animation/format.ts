@@ -48,6 +48,9 @@ export const enum Mode {
   Average,
   /** Makes a total weight under 1 up with the rest pose. */
   Rest,
-  /** Moves the value towards the sample, by the weight. */
-  Override,
+  /**
+   * Before masked clips are averaged: adds up their weights, as a negative number. The pose that is there then counts
+   * for what they leave of 1.
+   */
+  Claim,
 }

@@ -26,13 +26,15 @@ export function createAnimationTwin({ buffer, layout }: Storage): SharedKernel {
   /** Moves the stored value towards `sample`, or towards the rest pose. */
   function blend(command: number, channel: number, at: number, fields: number): void {
     const mode = words[command + Command.Mode]
-    let t = floats[command + Command.Weight]
-    if (mode !== Mode.Override) {
-      const weight = (words[command + Command.Weights] >>> 2) + channel
-      const added = mode === Mode.Rest ? Math.max(1 - floats[weight], 0) : t
-      floats[weight] += added
-      t = Math.fround(added) / floats[weight]
+    const weight = (words[command + Command.Weights] >>> 2) + channel
+    if (mode === Mode.Claim) {
+      floats[weight] = Math.min(floats[weight], 0) - floats[command + Command.Weight]
+      return
     }
+    if (floats[weight] < 0) floats[weight] = Math.max(1 + floats[weight], 0)
+    const added = mode === Mode.Rest ? Math.max(1 - floats[weight], 0) : floats[command + Command.Weight]
+    floats[weight] += added
+    const t = Math.fround(added) / floats[weight]
     if (!(t > 0)) return
     for (let field = 0; field < fields; field++) {
       if (mode === Mode.Rest) sample[field] = floats[(words[command + Command.Rest] >>> 2) + channel + field]

@@ -103,9 +103,13 @@ function storeQuaternions(at: v128, wanted: i32, stride: usize, x: v128, y: v128
 // @inline
 function takeShare(command: usize, mode: i32, channels: v128): v128 {
   const weight = v128.load32_splat(command, Command.Weight * 4)
-  if (mode == Mode.Override) return weight
   const weights = word(command, Command.Weights)
-  const before = gather(channels, weights)
+  const stored = gather(channels, weights)
+  if (mode == Mode.Claim) {
+    scatter(channels, weights, sub(f32x4.pmin(stored, splat(0)), weight), 15)
+    return splat(0)
+  }
+  const before = pick(f32x4.lt(stored, splat(0)), f32x4.pmax(add(splat(1), stored), splat(0)), stored)
   const added = mode == Mode.Rest ? f32x4.pmax(sub(splat(1), before), splat(0)) : weight
   const total = add(before, added)
   scatter(channels, weights, total, 15)
