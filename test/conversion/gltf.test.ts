@@ -1,5 +1,5 @@
 import { getWorldPosition, transformSystem } from 'bitecs-transforms'
-import { addAnimator, animationSystem, playClip, readGltfClips } from 'bitecs-transforms/animation'
+import { addAnimator, animationSystem, getMorphWeights, playClip, readGltfClips } from 'bitecs-transforms/animation'
 import { convertGltf, readGltf } from 'bitecs-transforms/gltf'
 import { addGltfSkins, getSkinMatrices, skinMatrixSystem } from 'bitecs-transforms/skinning'
 import { mat4 } from 'gl-matrix'
@@ -73,4 +73,45 @@ test('an accessor past its buffer names the clip and the track', () => {
   const json = createAnimatedGltf()
   json.accessors[1].count = 2 ** 40
   expect(() => readGltfClips(json)).toThrow(/track 0 of clip "open", reaches past the end/)
+})
+
+test("pointers drive nodes, morph weights rest at their mesh's, and other tracks get a warning", () => {
+  const json = packAccessors([
+    ['SCALAR', Float32Array.of(0, 2)],
+    ['SCALAR', Float32Array.of(1, 1)],
+  ])
+  const channels = ['/nodes/0/weights', '/materials/0/alphaCutoff'].map((pointer) => ({
+    sampler: 0,
+    target: { path: 'pointer', extensions: { KHR_animation_pointer: { pointer } } },
+  }))
+  const animations = [{ channels, samplers: [{ input: 0, output: 1 }] }]
+  Object.assign(json, { nodes: [{ mesh: 0 }], meshes: [{ weights: [0.5] }], animations })
+  const { world, warnings } = setUp()
+  addAnimator(world, 1, convertGltf(world, json))
+  playClip(world, 1, readGltfClips(json)[0], { fade: 2 })
+  expect([...getMorphWeights(animationSystem(world, 1), 1)]).toEqual([0.75])
+  expect(warnings).toMatchObject([{ code: 'no-target', message: expect.stringContaining('alphaCutoff') }])
+})
+
+test.each([
+  ['a broken data URI', (json) => (json.buffers[0].uri = 'data:;base64,%'), /not valid base64/],
+  ['a buffer that cannot be loaded', (json) => (json.buffers[0].uri = 'lost.bin'), /"lost.bin"\) cannot be loaded/],
+  [
+    'a sparse index past the count',
+    (json) => (json.accessors.find(({ sparse }) => sparse).count = 1),
+    /sparse index past its count/,
+  ],
+  [
+    'damaged compression',
+    (json) => {
+      const packed = { buffer: 0, byteLength: 4, byteStride: 4, count: 2, mode: 'ATTRIBUTES' }
+      json.bufferViews[0].extensions = { EXT_meshopt_compression: packed }
+    },
+    /bufferViews\[0\] cannot be decompressed/,
+  ],
+])('%s is named', async (_, damage, message) => {
+  const json = createAnimatedGltf()
+  damage(json)
+  const options = { meshoptDecoder: MeshoptDecoder, loadUri: () => Promise.reject(new Error('404')) }
+  await expect(readGltf(bytesOf(json), options).then(poseAtOneSecond)).rejects.toThrow(message)
 })

@@ -1,5 +1,5 @@
-import { addComponent, getAllEntities, Prefab, removeEntity } from 'bitecs'
-import { cloneHierarchy, removeHierarchy, transformSystem } from 'bitecs-transforms'
+import { addComponent, getAllEntities, Prefab, removeComponent, removeEntity } from 'bitecs'
+import { cloneHierarchy, releaseTransforms, removeHierarchy, transformSystem } from 'bitecs-transforms'
 import { animationSystem, playClip } from 'bitecs-transforms/animation'
 import {
   createCrowd,
@@ -7,6 +7,7 @@ import {
   disposeCrowd,
   findNode,
   raycastCrowd,
+  setNodeTint,
   setNodeVisible,
   spawnMember,
 } from 'bitecs-transforms/crowd'
@@ -17,14 +18,18 @@ import {
   Box3,
   BoxGeometry,
   DirectionalLight,
+  Group,
   Line,
   LineLoop,
   LineSegments,
   Mesh,
-  Points,
   PerspectiveCamera,
+  PointLight,
+  Points,
   Raycaster,
   Scene,
+  SpotLight,
+  Sprite,
   Vector3,
   VectorKeyframeTrack,
 } from 'three'
@@ -158,4 +163,79 @@ test('a crowd that outgrows its texture says how many members fit', () => {
 test.each(Object.entries({ Line, LineLoop, LineSegments, Points, Mesh }))('a %s is drawn as one', (_, Kind) => {
   const { crowd } = createScene({}, { scene: new Kind(new BoxGeometry()) })
   expect(crowd.object.children[0].constructor).toBe(Kind)
+})
+
+test('a sprite gets a warning that it is not drawn', () => {
+  const { warnings } = createScene({}, { scene: new Group().add(Object.assign(new Sprite(), { name: 'Glow' })) })
+  expect(warnings).toMatchObject([{ code: 'not-drawn', message: expect.stringContaining('"Glow"') }])
+})
+
+test.each([
+  ['a scene for a model', ({ world, model }) => createCrowd(world, model.scene), /Pass createCrowd \{ scene/],
+  ['a camera', ({ world }) => crowdSystem(world, {}), /a three.js camera/],
+  ['a raycaster', ({ world, crowd }) => raycastCrowd(world, crowd, {}), /a Raycaster/],
+  ['a tint', ({ world, add }) => setNodeTint(world, add(), [1, NaN, 0]), /the tint must be 3 numbers/],
+  ['a plain entity', ({ world, spawn }) => setNodeVisible(world, spawn(), false), /is in no crowd/],
+  ['a dead entity', ({ world }) => findNode(world, 4000, 'Head'), /Entity 4000 does not exist/],
+  ['a crowd with no prefab', ({ world, add }) => (removeHierarchy(world, 1), add()), /prefab, was removed/],
+  [
+    'a node that follows nothing',
+    ({ world }) => createCrowd(world, { scene: Object.assign(new Group(), { matrixWorldAutoUpdate: false }) }),
+    /Turn its matrixWorldAutoUpdate on/,
+  ],
+])('%s is refused, with the remedy', (_, call, message) => {
+  expect(() => call(createScene())).toThrow(message)
+})
+
+test('rays give the nearest member first, with a normal, and heed layers and prefabs', () => {
+  const { world, crowd, add, frame } = createScene({}, { scene: new Mesh(new BoxGeometry()) })
+  const [far, near, prefab] = [-9, -3, 0].map((z) => add({ position: [0, 0, z], scale: [1, 1, -1] }))
+  frame()
+  addComponent(world, prefab, Prefab)
+  const raycaster = new Raycaster(new Vector3(0.1, 0.2, 5), new Vector3(0, 0, -1))
+  const cast = () =>
+    raycastCrowd(world, crowd, raycaster).map(({ member, point, normal }) => [member, point.z, normal.z])
+  expect(cast()).toEqual([
+    [near, -2.5, 1],
+    [far, -8.5, 1],
+  ])
+  removeComponent(world, prefab, Prefab)
+  expect(cast()).toHaveLength(3)
+  raycaster.layers.set(3)
+  expect(cast()).toEqual([])
+})
+
+test.each([PointLight, SpotLight])('a %p is found anew each frame, or taken from a list', (Kind) => {
+  const { world, crowd, add, frame } = createScene()
+  const lamp = Object.assign(new Kind(), { castShadow: true })
+  lamp.position.set(50, 5, 0)
+  const scene = new Scene().add(crowd.object)
+  for (const x of [0, 20, -20]) add({ position: [x, 0, 0] })
+  const [mesh] = crowd.object.children
+  const casters = () => (mesh.onBeforeShadow(), mesh.geometry.instanceCount)
+  const counts = [() => {}, () => scene.add(lamp), () => (lamp.visible = false)].map(
+    (edit) => (edit(), frame(), casters()),
+  )
+  const camera = new PerspectiveCamera()
+  crowdSystem(world, camera.translateZ(10), [lamp])
+  expect([...counts, casters()]).toEqual([1, 2, 1, 2])
+})
+
+test('members and crowds that come and go give their room back', () => {
+  const { world, model, add, drawn } = createScene({ capacity: 500, featureMemory: 400_000, jointCapacity: 0 })
+  for (let round = 0; round < 3000; round++) removeHierarchy(world, add())
+  for (let round = 0; round < 30; round++) disposeCrowd(world, createCrowd(world, model))
+  add()
+  expect(drawn()).toBe(1)
+})
+
+test.each([disposeCrowd, releaseTransforms])('%p frees the copies, and takes them out of the scene', (free) => {
+  const { world, crowd, model } = createScene()
+  const scene = new Scene().add(crowd.object)
+  const resourcesOf = (root) =>
+    new Set(root.getObjectsByProperty('isMesh', true).flatMap(({ geometry, material }) => [geometry, material].flat()))
+  const [copies, freed] = [resourcesOf(crowd.object), new Set()]
+  for (const each of [...copies, ...resourcesOf(model.scene)]) each.addEventListener('dispose', () => freed.add(each))
+  free(world, crowd)
+  expect([scene.children, freed.size, [...copies].every((each) => freed.has(each))]).toEqual([[], copies.size, true])
 })

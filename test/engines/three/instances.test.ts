@@ -1,6 +1,7 @@
-import { addComponent, getAllEntities, Not, Or, query, removeComponent, removeEntity } from 'bitecs'
+import { releaseTransforms, validateTransforms } from 'bitecs-transforms'
+import { addComponent, getAllEntities, Not, Or, Prefab, query, removeComponent, removeEntity } from 'bitecs'
 import { getLinkedEntity, linkInstancedMesh, pushToThreeSystem, unlinkInstancedMesh } from 'bitecs-transforms/three'
-import { BoxGeometry, Color, InstancedMesh, Matrix4, MeshBasicMaterial, Raycaster, Vector3 } from 'three'
+import { BoxGeometry, Color, InstancedMesh, Matrix4, Mesh, MeshBasicMaterial, Raycaster, Vector3 } from 'three'
 import { createRandom, setUp } from '../../support/world.js'
 
 function linked(pick) {
@@ -116,4 +117,60 @@ test('a mesh that is too small is refused', () => {
   expect(() => linkInstancedMesh(world, new InstancedMesh(undefined, undefined, 1), [spawn(), spawn()])).toThrow(
     /room for 1 instances. Make one with a count of at least 2/,
   )
+})
+
+test('an entity that has long stood still is drawn when it joins the query, and not once it is a prefab', () => {
+  const { world, spawn, update } = setUp()
+  const [Lit, mesh, eid] = [{}, new InstancedMesh(undefined, undefined, 2), spawn({ position: [7, 0, 0] })]
+  linkInstancedMesh(world, mesh, { query: [Lit] })
+  pushToThreeSystem(update())
+  addComponent(world, eid, Lit)
+  pushToThreeSystem(update())
+  expect([mesh.count, mesh.getMatrixAt(0, new Matrix4()).elements[12]]).toEqual([1, 7])
+  addComponent(world, eid, Prefab)
+  pushToThreeSystem(update())
+  expect(mesh.count).toBe(0)
+})
+
+test('the last instance takes its morph weights along into a gap', () => {
+  const { world, spawn, update, Translation } = setUp()
+  const mesh = new InstancedMesh(undefined, undefined, 2)
+  const [first] = [spawn(), spawn()]
+  linkInstancedMesh(world, mesh, { query: [Translation] })
+  pushToThreeSystem(update())
+  const probe = new Mesh()
+  for (const instance of [0, 1])
+    mesh.setMorphAt(instance, Object.assign(probe, { morphTargetInfluences: [instance + 1] }))
+  const { version } = mesh.morphTexture
+  removeEntity(world, first)
+  mesh.getMorphAt(0, probe)
+  expect([probe.morphTargetInfluences, mesh.morphTexture.version > version]).toEqual([[2], true])
+})
+
+test.each([unlinkInstancedMesh, releaseTransforms])('after %p, the mesh is its own again', (unlink) => {
+  const { world, spawn, update, Translation } = setUp()
+  const mesh = new InstancedMesh(undefined, undefined, 3)
+  const eid = spawn({ position: [7, 0, 0] })
+  linkInstancedMesh(world, mesh, { query: [Translation] })
+  pushToThreeSystem(update())
+  unlink(world, mesh)
+  removeEntity(world, eid)
+  expect([mesh.count, mesh.getMatrixAt(0, new Matrix4()).elements[12]]).toEqual([3, 7])
+})
+
+test('a mesh that has left the origin is reported', () => {
+  const { world, mesh } = linked((eids) => eids)
+  expect(validateTransforms(world)).toEqual([])
+  mesh.translateX(1).updateMatrixWorld()
+  expect(validateTransforms(world)).toMatchObject([{ code: 'instances-moved', entities: [1, 2, 3, 4] }])
+})
+
+test.each([
+  [{ query: {} }, /a list of entities, or \{ query/],
+  [[1, 1], /Entity 1 is listed twice/],
+  [[9], /Entity 9 does not exist/],
+])('%j is refused, and the old link stays', (entities, message) => {
+  const { world, mesh, frame } = linked((eids) => eids)
+  expect(() => linkInstancedMesh(world, mesh, entities)).toThrow(message)
+  expect(frame()).toEqual([10, 20, 30, 40])
 })

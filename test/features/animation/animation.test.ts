@@ -1,4 +1,4 @@
-import { addComponent, Prefab, removeEntity } from 'bitecs'
+import { addComponent, getAllEntities, hasComponent, Prefab, removeComponent, removeEntity } from 'bitecs'
 import { cloneHierarchy, transformSystem } from 'bitecs-transforms'
 import {
   addAnimator,
@@ -8,8 +8,10 @@ import {
   getClipTime,
   getMorphWeights,
   playClip,
+  readThreeClips,
   removeAnimator,
   setAnimatorSpeed,
+  setClipTime,
   stopClip,
 } from 'bitecs-transforms/animation'
 import { startTransformThreads } from 'bitecs-transforms/threads'
@@ -179,4 +181,130 @@ test.each([
   const create = () => createClip({ name: 'run', tracks: [SLIDE.tracks[0], { ...SLIDE.tracks[0], ...fault }] })
   expect(create).toThrow(message)
   expect(create).toThrow(/Clip "run": in track 1 \("hand"\)/)
+})
+
+test.each([
+  ['a time', (world) => playClip(world, 1, SLIDE, { time: NaN }), /Entity 1: time must be a finite number/],
+  ['a speed', (world) => playClip(world, 1, SLIDE, { speed: '2' }), /speed must be a finite number/],
+  ['a loop', (world) => playClip(world, 1, SLIDE, { loop: 1 }), /loop must be true or false/],
+  ['a weight', (world) => blendClip(world, 1, SLIDE, { weight: -1 }), /weight must be a finite number, 0 or more/],
+  ['a mask', (world) => blendClip(world, 1, SLIDE, { mask: 9 }), /Entity 9 does not exist/],
+  ['a fade', (world) => stopClip(world, 1, SLIDE, { fade: -1 }), /fade must be/],
+  ['a clip', (world) => playClip(world, 1, { tracks: [] }), /is no clip. Pass one from createClip/],
+  ['a time to seek', (world) => setClipTime(world, 1, SLIDE), /time must be/],
+  ['a clip that does not play', (world) => setClipTime(world, 1, clipOf('Scale', [1, 2]), 0), /does not play clip/],
+  ["an animator's speed", (world) => setAnimatorSpeed(world, 1), /speed must be/],
+  ["a frame's length", (world) => animationSystem(world), /the seconds since the last frame/],
+  ['an entity with no animator', (world) => playClip(world, 2, SLIDE), /Entity 2 has no animator/],
+  ['a dead player', (world) => playClip(world, 9, SLIDE), /Entity 9 does not exist/],
+  ['a dead owner', (world) => addAnimator(world, 9, new Map()), /Entity 9 does not exist/],
+  ['a dead node', (world) => addAnimator(world, 1, new Map([['hand', 9]])), /Entity 9 does not exist/],
+  ['a list for a map', (world) => addAnimator(world, 1, [2]), /a Map from nodes to entities/],
+  ["a dead entity's weights", (world) => getMorphWeights(world, 9), /Entity 9 does not exist/],
+  ['an additive clip', () => readThreeClips([{ name: 'nod', tracks: [], blendMode: 2501 }]), /"nod" is additive/],
+])('%s that is wrong is refused, and the clip plays on', (_, call, message) => {
+  const { world, play, step, position, hand } = createRig({})
+  play(SLIDE)
+  expect(() => call(world)).toThrow(message)
+  step(1)
+  expect(position(hand)[0]).toBe(4)
+})
+
+describe.each(MODES)('%o', (options) => {
+  test.each(['removeAnimator', 'another addAnimator'])('%s puts the pose back to rest', (how) => {
+    const { world, body, play, step, position, hand } = createRig(options, { position: [7, 0, 0] })
+    play(SLIDE)
+    step(1)
+    if (how === 'removeAnimator') removeAnimator(world, body)
+    else addAnimator(world, body, new Map())
+    step(0.5)
+    expect(position(hand)[0]).toBe(7)
+  })
+
+  test('a track on one axis of scale keeps an even scale on the others', () => {
+    const { play, step, axis, hand } = createRig(options, { scale: 3 })
+    play(clipOf('NonUniformScale', [1, 9], { field: 0 }))
+    step(1)
+    expect([axis(hand, 0)[0], axis(hand, 1)[1]]).toEqual([5, 3])
+  })
+
+  test('Euler angles that a joint gains in mid-clip get its rotation', () => {
+    const { world, play, step, axis, hand, RotationEulerYXZ } = createRig(options)
+    play(clipOf('Rotation', [0, 0, 0, 1, ...RZ90]))
+    step(0.5)
+    addComponent(world, hand, RotationEulerYXZ)
+    step(0.5)
+    expectClose(axis(hand, 0), [Math.SQRT1_2, Math.SQRT1_2, 0], 1e-4)
+  })
+
+  test('an Euler track takes over from angles of another order, and blendClip adds its components at once', () => {
+    const scene = createRig(options, {}, { RotationEulerXYZ: [0, 0, Math.PI / 2] })
+    const { world, body, hand, step, axis } = scene
+    blendClip(world, body, clipOf('RotationEulerZYX', [0, 0], { field: 0 }))
+    expect([scene.RotationEulerXYZ, scene.RotationEulerZYX].map((each) => hasComponent(world, hand, each))).toEqual([
+      false,
+      true,
+    ])
+    step(1)
+    expectClose(axis(hand, 0), [0, 1, 0])
+  })
+
+  test('a prefab that loses its tag starts to play', () => {
+    const { world, body, hand, play, step, position } = createRig(options)
+    addComponent(world, body, Prefab)
+    play(SLIDE)
+    step(1)
+    removeComponent(world, body, Prefab)
+    step(0.5)
+    expect(position(hand)[0]).toBe(2)
+  })
+
+  test('many tracks with keys at their own times play, in little more room than those keys', () => {
+    const { world, spawn, Translation } = setUp({ ...options, featureMemory: 6e6, jointCapacity: 0 })
+    const entities = new Map(Array.from({ length: 128 }, (_, node) => [`node ${node}`, spawn()]))
+    const tracks = [...entities.keys()].map((target, node) => {
+      const times = Array.from({ length: 100 }, (_, key) => key + node / 128)
+      return { target, component: 'Translation', field: 0, times, values: times.map((time) => time * node) }
+    })
+    addAnimator(world, 1, entities)
+    playClip(world, 1, createClip({ tracks }))
+    animationSystem(world, 50)
+    expectClose(
+      Translation.x.subarray(1, 129),
+      tracks.map((_, node) => 50 * node),
+    )
+  })
+})
+
+test('names match as three.js rewrites them, and a track with no name drives the root', () => {
+  const { world, spawn, Translation } = setUp()
+  const [root, bone] = [spawn(), spawn()]
+  addAnimator(world, root, new Map(Object.entries({ Armature: root, 'mixamorig:Left Arm': bone })))
+  const tracks = ['', 'mixamorigLeft_Arm'].map((target) => ({ ...SLIDE.tracks[0], target }))
+  playClip(world, root, createClip({ tracks }))
+  animationSystem(world, 1)
+  expect([Translation.x[root], Translation.x[bone]]).toEqual([4, 4])
+})
+
+test('clips that have stopped give their room back', () => {
+  const { play, step, position, hand } = createRig({ featureMemory: 65_536, jointCapacity: 0 })
+  for (let x = 0; x <= 3000; x++) {
+    play(clipOf('Translation', [x, 0, 0, x + 2, 0, 0]))
+    step(1)
+  }
+  expect(position(hand)[0]).toBe(3001)
+})
+
+test('a clone that finds no room for its animator leaves no entity behind', () => {
+  const { world, body, play, step, position, hand } = createRig({ featureMemory: 1, jointCapacity: 0 })
+  play(SLIDE)
+  let count
+  expect(() => {
+    for (;;) {
+      count = getAllEntities(world).length
+      cloneHierarchy(world, body)
+    }
+  }).toThrow(/featureMemory/)
+  step(1)
+  expect([getAllEntities(world).length, position(hand)[0]]).toEqual([count, 4])
 })

@@ -1,4 +1,4 @@
-import { addComponent, Prefab, removeEntity } from 'bitecs'
+import { addComponent, Prefab, removeComponent, removeEntity } from 'bitecs'
 import { cloneHierarchy } from 'bitecs-transforms'
 import { queryFrustum, removeBounds, setBounds } from 'bitecs-transforms/culling'
 import { mat4 } from 'gl-matrix'
@@ -68,4 +68,14 @@ test('bad values are refused', () => {
   const { world, spawn } = setUp()
   expect(() => setBounds(world, spawn(), [0, 0, 0], -1)).toThrow(/Entity 1: radius/)
   expect(() => queryFrustum(world, new Matrix4())).toThrow(/16 numbers/)
+})
+
+test('a prefab that loses its tag is listed', () => {
+  const { world, spawn, update } = setUp()
+  const eid = spawn()
+  addComponent(world, eid, Prefab)
+  setBounds(world, eid, [0, 0, 0], 1)
+  expect(queryFrustum(update(), CUBE)).toEqual([])
+  removeComponent(world, eid, Prefab)
+  expect(queryFrustum(update(), CUBE)).toEqual([eid])
 })

@@ -1,5 +1,5 @@
 import { getWorldPosition, getWorldScale, transformSystem } from 'bitecs-transforms'
-import { addAnimator, animationSystem, playClip } from 'bitecs-transforms/animation'
+import { addAnimator, animationSystem, getMorphWeights, playClip } from 'bitecs-transforms/animation'
 import { readFbx, toYUpMetres } from 'bitecs-transforms/fbx'
 import { convertFbx } from 'bitecs-transforms/maya'
 import { describeChain, toAscii, toBinary } from '../../support/fbx-file.js'
@@ -141,3 +141,26 @@ test.each([
   [new Uint8Array(500_000_001), /limit of 500 MB/],
   ['arm.fbx', /the file's bytes/],
 ])('%# is refused with its cause', (contents, message) => expect(readFbx(contents)).rejects.toThrow(message))
+
+test('a blend shape plays as a morph weight', async () => {
+  const records = describeChain([{ keys: { deformPercent: [Array(3).fill(0), Array(3).fill(100)] } }])
+  const [[, , objects], [, , connections]] = records.slice(1)
+  const [model, curves] = ['Model', 'AnimationCurveNode'].map((kind) => objects.find(([name]) => name === kind)[1][0])
+  const lists = (values) => Object.entries(values).map(([name, list]) => [name, [list]])
+  const triangle = lists({ Vertices: new Float32Array(9), PolygonVertexIndex: Int32Array.of(0, 1, ~2) })
+  const smile = lists({ Indexes: Int32Array.of(0), Vertices: Float32Array.of(1, 0, 0) })
+  const parts = [
+    ['Geometry', 'Mesh', triangle],
+    ['Deformer', 'BlendShape', []],
+    ['Deformer', 'BlendShapeChannel', []],
+    ['Geometry', 'Shape', smile],
+  ]
+  parts.forEach(([kind, type, children], index) => {
+    objects.push([kind, [BigInt(index + 1), `${kind}::part`, type], children])
+    connections.push(['C', ['OO', BigInt(index + 1), index ? BigInt(index) : model]])
+  })
+  connections.find(([, [kind, child]]) => kind === 'OP' && child === curves)[1][2] = 3n
+  const { world, poseAt } = await open(toAscii(records))
+  poseAt(1.5)
+  expectClose(getMorphWeights(world, 1), [0.25])
+})

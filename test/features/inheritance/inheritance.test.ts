@@ -1,4 +1,4 @@
-import { addComponent, Prefab, removeEntity } from 'bitecs'
+import { addComponent, Prefab, query, removeEntity } from 'bitecs'
 import {
   cloneHierarchy,
   computeLocalToWorld,
@@ -6,6 +6,7 @@ import {
   getParent,
   getWorldPosition,
   lookAt,
+  releaseTransforms,
   setParent,
   setWorldPosition,
 } from 'bitecs-transforms'
@@ -139,4 +140,15 @@ test('ParentScaleInverse gives a stretch that moves children and never shears th
     update()
     expectClose(matrix(parent), localOf({ position: origin, rotation: turn, scale: stretch }), 1e-4)
   }
+})
+
+test('an unknown mode or entity is refused, and releasing the world takes the tags off', () => {
+  const { world, spawn } = setUp()
+  const [eid, tags] = [spawn(), getInheritanceComponents(world)]
+  setInheritance(world, eid, 'copy')
+  expect(() => setInheritance(world, eid, 'none')).toThrow(/Entity 1: .*"none". Choose from "all"/)
+  expect(() => setInheritance(world, 9, 'copy')).toThrow(/Entity 9 does not exist/)
+  expect([...query(world, [tags[0]])]).toEqual([eid])
+  releaseTransforms(world)
+  expect([...query(world, [tags[0]])]).toEqual([])
 })
