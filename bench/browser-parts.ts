@@ -1,16 +1,16 @@
 // The parts of the benchmark that run in Chromium.
 
 import { basename } from 'node:path'
-import { measureInChromium } from './browser.js'
+import { bestInChromium } from './passes.js'
 import type { DeformCost } from './deform.js'
 import type { MotionTimes } from './frames.js'
-import { figure, printTable, times } from './tables.js'
+import { figure, addTable, times } from './tables.js'
 import type { FrameParts, FrameSetup } from './whole-frame.js'
 
-export async function printBrowserUpdate(size: number): Promise<void> {
+export async function browserUpdate(size: number): Promise<void> {
   const updates = new Map<string, number>()
   for (const name of ['three.js', 'simd', 'js']) {
-    const { all } = await measureInChromium<MotionTimes>('bench/frames.ts', 'measureFrames', [
+    const { all } = await bestInChromium<MotionTimes>('bench/frames.ts', 'measureFrames', [
       name,
       'crowd',
       size,
@@ -19,15 +19,15 @@ export async function printBrowserUpdate(size: number): Promise<void> {
     updates.set(name, all!.update)
   }
   const rows = [...updates].map(([name, time]) => [name, figure(time), times(updates.get('three.js')! / time)])
-  printTable('crowd, all moving, in Chromium', ['Subject', 'ms per update', 'Against three.js'], rows)
+  addTable('crowd, all moving, in Chromium', ['Subject', 'ms per update', 'Against three.js'], rows)
 }
 
-export async function printWholeFrames(files: string[], count: number): Promise<void> {
+export async function wholeFrames(files: string[], count: number): Promise<void> {
   const rows: string[][] = []
   for (const file of files) {
     for (const renderer of file ? (['WebGL'] as const) : (['WebGL', 'WebGPU'] as const)) {
       const run = (subject: FrameSetup['subject']): Promise<FrameParts[]> =>
-        measureInChromium(
+        bestInChromium(
           'bench/whole-frame.ts',
           'measureWholeFrame',
           [{ subject, renderer, count, url: file && '/file' }],
@@ -48,10 +48,10 @@ export async function printWholeFrames(files: string[], count: number): Promise<
     }
   }
   const head = ['Model', 'Subject', 'Animation', 'Transforms', 'crowdSystem', 'render', 'Frame', 'Gain']
-  printTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
+  addTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
 }
 
-export async function printDeforming(count: number): Promise<void> {
+export async function deforming(count: number): Promise<void> {
   const designs = {
     copy: 'A copy per instance, 36-byte vertices',
     'no copy': 'No copy, 36-byte vertices',
@@ -59,13 +59,13 @@ export async function printDeforming(count: number): Promise<void> {
   }
   const rows: string[][] = []
   for (const [design, name] of Object.entries(designs)) {
-    const costs = await measureInChromium<DeformCost[]>('bench/deform.ts', 'measureDeforming', [design, count])
+    const costs = await bestInChromium<DeformCost[]>('bench/deform.ts', 'measureDeforming', [design, count])
     rows.push([
       name,
       ...costs.flatMap(({ bytesWritten, milliseconds }) => [figure(bytesWritten / 1e6), figure(milliseconds)]),
     ])
   }
-  printTable(
+  addTable(
     'Deforming 1,000 characters on a software GPU',
     ['Design', 'Full view, MB written', 'ms', 'Empty view, MB written', 'ms'],
     rows,

@@ -1,30 +1,28 @@
-// npm run bench [-- PART ... --model FILE ...], with the parts listed at the end. Tables go to stdout.
+// npm run bench [-- PART ... --model FILE ... --passes COUNT], with the parts listed at the end. Tables go to stdout.
 import { cpus } from 'node:os'
 import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
-import { printBrowserUpdate, printDeforming, printWholeFrames } from './browser-parts.js'
+import { browserUpdate, deforming, wholeFrames } from './browser-parts.js'
 import type { EditName } from './edits.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
-import { measure } from './measure.js'
+import { best, startPass } from './passes.js'
 import type { Motion, SceneName } from './scenes.js'
 import type { SubjectName } from './subjects/index.js'
-import { figure, printTable, times } from './tables.js'
-import { median } from './timing.js'
+import { figure, addTable, tables, times } from './tables.js'
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { model: { type: 'string', multiple: true } },
+  options: { model: { type: 'string', multiple: true }, passes: { type: 'string', default: '3' } },
 })
 /** The empty name is our own character. */
 const MODELS = ['', ...(values.model ?? [])]
 const CHARACTERS = 1000
 const SIZE = 100_000
 const LARGE_SIZE = 1_000_000
-/** Processes per ratio, since a shared machine's speed drifts. */
-const ROUNDS = 3
+
 const MOTIONS: Motion[] = ['all', '1%', 'idle', 'churn']
 const OTHER_SCENES: SceneName[] = ['shuffled', 'rig', 'flat', 'wide', 'deep']
 const OURS: SubjectName[] = ['simd', 'manual', 'js']
@@ -34,57 +32,54 @@ function cell(results: MotionTimes, motion: Motion): string {
   return `${figure(results[motion]!.update)} (${figure(results[motion]!.withWrites)})`
 }
 
+const onCrowd = (name: SubjectName): MotionTimes => best('frames', name, 'crowd', SIZE, MOTIONS)
+
 function ratios(): void {
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const all = (name: SubjectName, scene: SceneName): number =>
-      measure('frames', name, scene, SIZE, ['all']).all!.update
-    const three = all('three.js', 'crowd')
-    const auto = measure('frames', 'simd', 'crowd', SIZE, MOTIONS)
-    const ours = auto.all!.update
-    return [
-      ['crowd, against three.js', three / ours],
-      ["rig, against three.js's crowd", three / all('simd', 'rig')],
-      ["rig on js, against three.js's crowd", three / all('js', 'rig')],
-      ['churn, against all moving', ours / auto.churn!.update],
-    ] as const
-  })
-  const rows = rounds[0].map(([name], index) => {
-    const each = rounds.map((round) => round[index][1])
-    return [name, times(median(each)), `${figure(Math.min(...each))} to ${figure(Math.max(...each))}`]
-  })
-  printTable('The update alone: times faster, over several processes', ['Comparison', 'Median', 'Range'], rows)
+  const three = onCrowd('three.js').all!.update
+  const { all, churn } = onCrowd('simd')
+  const onRig = (name: SubjectName): number => best('frames', name, 'rig', SIZE, ['all']).all!.update
+  addTable(
+    'The update alone: times faster',
+    ['Comparison', 'Gain'],
+    [
+      ['crowd, against three.js', times(three / all!.update)],
+      ["rig, against three.js's crowd", times(three / onRig('simd'))],
+      ["rig on js, against three.js's crowd", times(three / onRig('js'))],
+      ['churn, against all moving', times(all!.update / churn!.update)],
+    ],
+  )
 }
 
 function motions(): void {
   const rows = [...OURS, ...PEERS].map((name) => {
-    const results = measure('frames', name, 'crowd', SIZE, MOTIONS)
+    const results = onCrowd(name)
     return [name, ...MOTIONS.map((motion) => cell(results, motion))]
   })
-  rows.push(['copying 64 bytes a node', figure(measure('copy', SIZE)), '', '', ''])
-  printTable('crowd: ms per update (and with the writes)', ['Subject', ...MOTIONS], rows)
+  rows.push(['copying 64 bytes a node', figure(best('copy', SIZE)), '', '', ''])
+  addTable('crowd: ms per update (and with the writes)', ['Subject', ...MOTIONS], rows)
 }
 
 function scenes(): void {
   const rows = [...OURS, ...PEERS].map((name) => {
     // No peer has the rig's components.
     const cellOf = (scene: SceneName): string =>
-      scene === 'rig' && !OURS.includes(name) ? '' : cell(measure('frames', name, scene, SIZE, ['all']), 'all')
+      scene === 'rig' && !OURS.includes(name) ? '' : cell(best('frames', name, scene, SIZE, ['all']), 'all')
     return [name, ...OTHER_SCENES.map(cellOf)]
   })
-  printTable('Other scenes, all moving: ms per update (and with the writes)', ['Subject', ...OTHER_SCENES], rows)
+  addTable('Other scenes, all moving: ms per update (and with the writes)', ['Subject', ...OTHER_SCENES], rows)
 }
 
 function lifecycle(): void {
   const names: SubjectName[] = [...OURS, 'three.js', 'PlayCanvas']
-  const baseline = measure('memory', 'bitECS alone', SIZE)
+  const baseline = best('memory', 'bitECS alone', SIZE)
   const rows = names.map((name) => {
-    const { spawn, removal } = measure('lifecycle', name, SIZE)
-    const { heap, offHeap } = measure('memory', name, SIZE)
+    const { spawn, removal } = best('lifecycle', name, SIZE)
+    const { heap, offHeap } = best('memory', name, SIZE)
     const bytes = heap + offHeap - (OURS.includes(name) ? baseline.heap + baseline.offHeap : 0)
     return [name, figure(spawn), figure(removal), figure(bytes)]
   })
   rows.push(['bitECS alone', '', '', figure(baseline.heap + baseline.offHeap)])
-  printTable(
+  addTable(
     "Building, removing and holding crowd (our bytes without bitECS's)",
     ['Subject', 'Spawn and first update, ms', 'Removal, ms', 'Bytes per node'],
     rows,
@@ -93,36 +88,36 @@ function lifecycle(): void {
 
 async function edits(): Promise<void> {
   const names = Object.keys((await import('./edits.js')).EDITS) as EditName[]
-  const rows = names.map((name) => [name, ...measure('edit', name, [SIZE / 10, SIZE]).map(figure)])
-  printTable('Edits: ms, by the number of entities', ['Edit', '10,000', '100,000'], rows)
+  const rows = names.map((name) => [name, ...best('edit', name, [SIZE / 10, SIZE]).map(figure)])
+  addTable('Edits: ms, by the number of entities', ['Edit', '10,000', '100,000'], rows)
 }
 
 function garbage(): void {
   const modes = [{}, { changeDetection: 'manual' }, { backend: 'js' }] as const
   const rows = modes.map((options, index) => [
     OURS[index],
-    ...(['crowd', 'rig'] as const).map((scene) => String(measure('garbage', scene, options, 5000))),
+    ...(['crowd', 'rig'] as const).map((scene) => String(best('garbage', scene, options, 5000))),
   ])
-  printTable('Bytes allocated by a steady frame of 5,000 moving nodes', ['Subject', 'crowd', 'rig'], rows)
+  addTable('Bytes allocated by a steady frame of 5,000 moving nodes', ['Subject', 'crowd', 'rig'], rows)
 }
 
 function threads(): void {
   const rows = (['crowd', 'wide', 'shuffled'] as const).map((scene) => {
-    const [one, two] = measure('threads', scene, LARGE_SIZE)
+    const [one, two] = best('threads', scene, LARGE_SIZE)
     return [scene, figure(one), figure(two), times(one / two)]
   })
-  printTable('Threads: 1,000,000 nodes, all moving', ['Scene', 'One thread, ms', 'Two, ms', 'Gain'], rows)
+  addTable('Threads: 1,000,000 nodes, all moving', ['Scene', 'One thread, ms', 'Two, ms', 'Gain'], rows)
 }
 
 function links(): void {
   const rows = ENGINE_NAMES.flatMap((engine) =>
     [SIZE / 10, SIZE].map((size) => {
-      const plain = measure('frames', engine, 'crowd', size, ['all']).all!.update
-      const { frame, idlePush } = measure('links', engine, size)
+      const plain = best('frames', engine, 'crowd', size, size === SIZE ? MOTIONS : ['all']).all!.update
+      const { frame, idlePush } = best('links', engine, size)
       return [engine, size.toLocaleString('en'), figure(plain), figure(frame), times(plain / frame), figure(idlePush)]
     }),
   )
-  printTable(
+  addTable(
     "Links: crowd with every object linked and moving, ms for the update, the push and the engine's walk",
     ['Engine', 'Objects', 'Engine alone', 'Linked', 'Gain', 'Idle push'],
     rows,
@@ -130,9 +125,9 @@ function links(): void {
 }
 
 function skins(): void {
-  const { three, simd, js, palettes, together, spaced, random } = measure('skins', SIZE)
+  const { three, simd, js, palettes, together, spaced, random } = best('skins', SIZE)
   const culled = (name: string, time: number): string[] => [name, figure(time), `${times(palettes / time)} cheaper`]
-  printTable(
+  addTable(
     'Skins: 2,000 skeletons of 50 joints',
     ['Work', 'ms', 'Ratio'],
     [
@@ -151,7 +146,7 @@ function characters(): void {
   const rows = MODELS.flatMap((file) =>
     [1, 2].map((blended) => {
       const [three, ...ours] = (['three.js', 'simd', 'js'] as const).map((name) =>
-        measure('characters', name, file, blended, CHARACTERS),
+        best('characters', name, file, blended, CHARACTERS),
       )
       return [
         basename(file) || 'Ours',
@@ -161,7 +156,7 @@ function characters(): void {
       ]
     }),
   )
-  printTable(
+  addTable(
     '1,000 characters: ms for sampling, hierarchy and palettes',
     ['Model', 'Clips', 'three.js', 'simd', 'js'],
     rows,
@@ -169,13 +164,13 @@ function characters(): void {
 }
 
 function glue(): void {
-  const [three, ours] = (['three.js', 'simd'] as const).map((name) => measure('glue', name, SIZE / 10))
+  const [three, ours] = (['three.js', 'simd'] as const).map((name) => best('glue', name, SIZE / 10))
   const rows = Object.keys(ours).map((work) => [work, figure(three[work]), figure(ours[work])])
-  printTable('Per-entity work on 10,000 bodies, ms', ['Work', 'three.js', 'simd'], rows)
+  addTable('Per-entity work on 10,000 bodies, ms', ['Work', 'three.js', 'simd'], rows)
 }
 
 const inChromium = (part: () => Promise<void>) => (): Promise<void> | void =>
-  findChromium() ? part() : console.log('\nNo Chromium on PATH or in CHROMIUM_PATH, so a part is left out.')
+  findChromium() ? part() : console.error('\nNo Chromium on PATH or in CHROMIUM_PATH, so a part is left out.')
 
 async function size(): Promise<void> {
   const rows = Object.entries(await measureBundles()).map(([name, { own, withGlMatrix }]) => [
@@ -183,7 +178,7 @@ async function size(): Promise<void> {
     figure(own / 1000),
     figure(withGlMatrix / 1000),
   ])
-  printTable('Bundles: KB minified and gzipped, with the kernel', ['Imported', 'Ours', 'With gl-matrix'], rows)
+  addTable('Bundles: KB minified and gzipped, with the kernel', ['Imported', 'Ours', 'With gl-matrix'], rows)
 }
 
 const PARTS: Record<string, () => void | Promise<void>> = {
@@ -198,13 +193,19 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   skins,
   characters,
   glue,
-  frame: inChromium(() => printWholeFrames(MODELS, CHARACTERS)),
-  deform: inChromium(() => printDeforming(CHARACTERS)),
-  browser: inChromium(() => printBrowserUpdate(SIZE)),
+  frame: inChromium(() => wholeFrames(MODELS, CHARACTERS)),
+  deform: inChromium(() => deforming(CHARACTERS)),
+  browser: inChromium(() => browserUpdate(SIZE)),
   size,
 }
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS)
 const unknown = chosen.find((part) => !Object.hasOwn(PARTS, part))
 if (unknown) throw new Error(`There is no part "${unknown}". Choose from: ${Object.keys(PARTS).join(', ')}.`)
+if (!/^[1-9]\d*$/.test(values.passes)) throw new Error(`--passes must be 1 or more, not "${values.passes}".`)
 console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}`)
-for (const part of chosen) await PARTS[part]()
+for (let left = Number(values.passes); left > 0; left--) {
+  startPass()
+  tables.length = 0
+  for (const part of chosen) await PARTS[part]()
+}
+console.log(tables.join('\n'))

@@ -1,8 +1,10 @@
 export const figure = (value: number): string => String(Number(value.toPrecision(value < 10 ? 2 : 3)))
 export const times = (ratio: number): string => `${figure(ratio)}×`
 
-export function printTable(title: string, head: string[], rows: string[][]): void {
+export const tables: string[] = []
+
+export function addTable(title: string, head: string[], rows: string[][]): void {
   const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column].length)))
   const line = (row: string[]): string => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`
-  console.log(`\n### ${title}\n\n${[head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n')}`)
+  tables.push(`\n### ${title}\n\n${[head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n')}`)
 }

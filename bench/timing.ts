@@ -36,6 +36,8 @@ export async function timeFrames(write: () => void, update: () => unknown): Prom
     }
     return { update: median(updates), withWrites: median(totals) }
   }
+  // Otherwise the garbage from building the scene is collected during the first frames.
+  ;(globalThis as { gc?: () => void }).gc?.()
   await sample(WARM_UP_MS)
   return sample(SAMPLING_MS)
 }
