@@ -28,30 +28,29 @@ type Query = WorldContext['queries'] extends Set<infer Item> ? Item : never
 const NO_PENDING_REMOVALS = { has: (): boolean => false, remove(): void {} }
 
 /** bitECS's list of an entity's components, which is the one thing that it updates on a prefab. */
-type ComponentList = Set<object> & { eid: EntityId; hooks: WorldHooks; isPrefab: boolean }
+type ComponentList = Set<object> & { eid: EntityId }
 
-function addToList(this: ComponentList, component: object): ComponentList {
-  Set.prototype.add.call(this, component)
-  this.isPrefab ||= component === Prefab
-  this.hooks.listChanged(this.eid, component, this.isPrefab)
-  return this
-}
-
-function deleteFromList(this: ComponentList, component: object): boolean {
-  this.isPrefab &&= component !== Prefab
-  const wasListed = Set.prototype.delete.call(this, component)
-  this.hooks.listChanged(this.eid, component, false)
-  return wasListed
-}
-
-/** Adds to the set itself, as making one of a subclass takes several times as long. */
-function hookList(list: ComponentList, eid: EntityId, hooks: WorldHooks): ComponentList {
-  list.eid = eid
-  list.hooks = hooks
-  list.isPrefab = list.has(Prefab)
-  list.add = addToList
-  list.delete = deleteFromList
-  return list
+/**
+ * The hooks go on each set itself, as making one of a subclass takes several times as long. V8 stores properties in
+ * threes, so a fourth would cost every entity 24 bytes.
+ */
+function createListHook(hooks: WorldHooks): (list: ComponentList, eid: EntityId) => ComponentList {
+  function add(this: ComponentList, component: object): ComponentList {
+    Set.prototype.add.call(this, component)
+    hooks.listChanged(this.eid, component, this.has(Prefab))
+    return this
+  }
+  function remove(this: ComponentList, component: object): boolean {
+    const wasListed = Set.prototype.delete.call(this, component)
+    hooks.listChanged(this.eid, component, false)
+    return wasListed
+  }
+  return (list, eid) => {
+    list.eid = eid
+    list.add = add
+    list.delete = remove
+    return list
+  }
 }
 
 export class WorldHooks {
@@ -72,10 +71,9 @@ export class WorldHooks {
     const setList = entityComponents.set.bind(entityComponents)
     const deleteList = entityComponents.delete.bind(entityComponents)
     const hasRelations = entitiesWithRelations.has.bind(entitiesWithRelations)
-    for (const [eid, list] of entityComponents) hookList(list as ComponentList, eid, this)
-    this.override(entityComponents, 'set', (eid: EntityId, list: ComponentList) =>
-      setList(eid, hookList(list, eid, this)),
-    )
+    const hookList = createListHook(this)
+    for (const [eid, list] of entityComponents) hookList(list as ComponentList, eid)
+    this.override(entityComponents, 'set', (eid: EntityId, list: ComponentList) => setList(eid, hookList(list, eid)))
     // The first thing that removeEntity asks, and the last that it does before it clears the entity's masks.
     this.override(entitiesWithRelations, 'has', (eid: EntityId) => {
       if (entityComponents.has(eid)) listener.removing(eid)
