@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint'
 
 /** The folders of src, lowest first. Each may import only those before it; docs/architecture.md explains them. */
 const LAYERS =
-  'errors components maths memory ecs hierarchy update systems space world diagnosis conversion features engines conformance'.split(
+  'errors components maths memory ecs hierarchy update systems space world diagnosis conversion features engines conformance entries'.split(
     ' ',
   )
 /** Any layer may name the state's type, find a world's state, and read bitECS's tags. */
@@ -22,7 +22,7 @@ const WITH_PEERS = ['src/engines/three/crowd/**', 'src/features/fbx/parser.ts']
 const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
   // The 'js' backend runs on the systems' formulas.
   const above = LAYERS.slice(index + 1).filter((other) => !(layer === 'update' && other === 'systems'))
-  const regex = `^(\\.\\./)+(?!${SHARED})((${above.join('|')})/|index\\.js)`
+  const regex = `^(\\.\\./)+(?!${SHARED})(${above.join('|')})/`
   return forbid([`src/${layer}/**`], ENGINES, { regex, message: `${layer} may import only the layers below it.` })
 })
 

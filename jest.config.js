@@ -14,8 +14,8 @@ export default {
   // These packages ship as ES modules alone.
   transformIgnorePatterns: ['/node_modules/(?!three/|babylon-8/|@babylonjs/|property-graph/|meshoptimizer/)'],
   moduleNameMapper: {
-    '^bitecs-transforms$': '<rootDir>/src/index.ts',
-    '^bitecs-transforms/(.*)$': '<rootDir>/src/$1.ts',
+    '^bitecs-transforms$': '<rootDir>/src/entries/index.ts',
+    '^bitecs-transforms/(.*)$': '<rootDir>/src/entries/$1.ts',
     '^three$': '<rootDir>/node_modules/three/build/three.core.js',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },

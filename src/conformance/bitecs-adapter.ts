@@ -18,7 +18,7 @@ import {
   releaseTransforms,
   transformSystem,
   type TransformOptions,
-} from '../index.js'
+} from '../entries/index.js'
 import type { CaseNode, CaseValue, ConformanceAdapter, ConformanceWorld } from './format.js'
 
 function createBitecsWorld(options: TransformOptions): ConformanceWorld {

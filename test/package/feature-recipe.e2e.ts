@@ -11,7 +11,7 @@ after(() => rmSync(copy, { recursive: true }))
 
 const PROGRAM = `
   import { addEntity, createWorld, query, removeEntity } from 'bitecs'
-  import { addTransform, cloneHierarchy, registerTransforms, releaseTransforms, transformSystem } from './src/index.js'
+  import { addTransform, cloneHierarchy, registerTransforms, releaseTransforms, transformSystem } from './src/entries/index.js'
   import { getAltitudeComponent, altitudeSystem, trackAltitude } from './src/features/altitude/altitude.js'
   for (const backend of ['simd', 'js']) {
     const world = createWorld()

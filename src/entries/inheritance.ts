@@ -3,4 +3,4 @@ export {
   getInheritanceComponents,
   setInheritance,
   type InheritanceMode,
-} from './features/inheritance/inheritance.js'
+} from '../features/inheritance/inheritance.js'

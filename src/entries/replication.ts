@@ -2,4 +2,4 @@ export {
   getReplicatedComponents,
   trackFullUpdates,
   type ReplicatedComponents,
-} from './features/replication/replication.js'
+} from '../features/replication/replication.js'

@@ -4,5 +4,5 @@ export {
   removeInterpolation,
   runFixedStep,
   skipInterpolation,
-} from './features/motion/motion.js'
-export { shiftOrigin } from './features/motion/origin.js'
+} from '../features/motion/motion.js'
+export { shiftOrigin } from '../features/motion/origin.js'

@@ -1,1 +1,0 @@
-export { queryFrustum, removeBounds, setBounds } from './features/culling/culling.js'

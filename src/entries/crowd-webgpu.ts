@@ -1,0 +1,5 @@
+export { disposeCrowd, spawnMember, type Crowd, type CrowdModel } from '../engines/three/crowd/crowds.js'
+export { findNode, setNodeTint, setNodeVisible } from '../engines/three/crowd/nodes.js'
+export { raycastCrowd, type CrowdHit } from '../engines/three/crowd/raycast.js'
+export { crowdSystem } from '../engines/three/crowd/system.js'
+export { createCrowd } from '../engines/three/crowd/webgpu.js'

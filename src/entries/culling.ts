@@ -1,0 +1,1 @@
+export { queryFrustum, removeBounds, setBounds } from '../features/culling/culling.js'

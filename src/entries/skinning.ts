@@ -1,0 +1,13 @@
+export {
+  addSkin,
+  getSkinBuffer,
+  getSkinMatrices,
+  getSkinOffset,
+  removeSkin,
+  setSkinCulled,
+  skinMatrixSystem,
+  type SkinDefinition,
+} from '../features/skinning/skins.js'
+export type { GltfSkinDocument } from '../conversion/gltf/document.js'
+export { addGltfSkins } from '../features/skinning/gltf-skins.js'
+export { addThreeSkins } from '../engines/three/skins.js'

@@ -1,0 +1,1 @@
+export { startTransformThreads, type ThreadOptions, type TransformThreads } from '../update/threads/start.js'

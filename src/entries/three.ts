@@ -1,0 +1,11 @@
+export { convertThree, type ThreeNodeOf, type ThreeObject } from '../engines/three/convert.js'
+export type { LinkOptions } from '../engines/links/driver.js'
+export {
+  getLinkedEntity,
+  linkThree,
+  pullFromThreeSystem,
+  pushToThreeSystem,
+  unlinkThree,
+} from '../engines/three/link.js'
+export type { ThreeInstancedMesh } from '../engines/three/instance-buffer.js'
+export { linkInstancedMesh, unlinkInstancedMesh } from '../engines/three/instances.js'

@@ -1,2 +1,0 @@
-export { readFbx, type FbxFile } from './features/fbx/read.js'
-export { toYUpMetres } from './features/fbx/upright.js'

@@ -1,1 +1,0 @@
-export { startTransformThreads, type ThreadOptions, type TransformThreads } from './update/threads/start.js'
