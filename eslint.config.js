@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint'
 
 /** The folders of src, lowest first. Each may import only those before it; docs/architecture.md explains them. */
 const LAYERS =
-  'errors components maths memory ecs hierarchy update systems space world diagnosis conversion features engines conformance entries'.split(
+  'errors components maths memory ecs hierarchy update systems space world diagnosis conversion features files engines conformance entries'.split(
     ' ',
   )
 /** Any layer may name the state's type, find a world's state, and read bitECS's tags. */
@@ -17,11 +17,13 @@ const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports
 const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engines are typed by shape, never imported.' }
 
 /** The only code that imports another package, each an optional peer. */
-const WITH_PEERS = ['src/engines/three/crowd/**', 'src/features/fbx/parser.ts']
+const WITH_PEERS = ['src/engines/three/crowd/**', 'src/files/fbx/parser.ts']
+
+/** The 'js' backend runs on the systems' formulas, and the glTF converter reads a file's document. */
+const MAY_REACH_UP = { update: 'systems', conversion: 'files' }
 
 const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
-  // The 'js' backend runs on the systems' formulas.
-  const above = LAYERS.slice(index + 1).filter((other) => !(layer === 'update' && other === 'systems'))
+  const above = LAYERS.slice(index + 1).filter((other) => other !== MAY_REACH_UP[layer])
   const regex = `^(\\.\\./)+(?!${SHARED})(${above.join('|')})/`
   return forbid([`src/${layer}/**`], ENGINES, { regex, message: `${layer} may import only the layers below it.` })
 })

@@ -15,4 +15,4 @@ export {
   type PlayOptions,
 } from '../features/animation/animation.js'
 export { createClip, type Clip, type ClipDefinition, type TrackDefinition } from '../features/animation/clip.js'
-export { readGltfClips } from '../features/animation/gltf-clips.js'
+export { readGltfClips } from '../files/gltf/clips.js'

@@ -1,2 +1,2 @@
-export { readFbx, type FbxFile } from '../features/fbx/read.js'
-export { toYUpMetres } from '../features/fbx/upright.js'
+export { readFbx, type FbxFile } from '../files/fbx/read.js'
+export { toYUpMetres } from '../files/fbx/upright.js'

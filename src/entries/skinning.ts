@@ -8,6 +8,6 @@ export {
   skinMatrixSystem,
   type SkinDefinition,
 } from '../features/skinning/skins.js'
-export type { GltfSkinDocument } from '../conversion/gltf/document.js'
-export { addGltfSkins } from '../features/skinning/gltf-skins.js'
+export type { GltfSkinDocument } from '../files/gltf/document.js'
+export { addGltfSkins } from '../files/gltf/skins.js'
 export { addThreeSkins } from '../engines/three/skins.js'

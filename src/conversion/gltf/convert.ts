@@ -4,7 +4,7 @@ import { stateOf } from '../../world/state.js'
 import { Blueprint } from '../blueprint.js'
 import { convert, type ConversionOptions } from '../convert.js'
 import { NodeFault, readNumbers, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
-import { AccessorReader } from './accessors.js'
+import { AccessorReader } from '../../files/gltf/accessors.js'
 import {
   faultInIndex,
   listAt,
@@ -13,8 +13,8 @@ import {
   type GltfBuffers,
   type GltfDocument,
   type GltfNode,
-} from './document.js'
-import { instancingOfNode, readInstances } from './instancing.js'
+} from '../../files/gltf/document.js'
+import { instancingOfNode, readInstances } from '../../files/gltf/instancing.js'
 
 /** Options of `convertGltf`. */
 export interface GltfOptions<Node> extends ConversionOptions<Node> {

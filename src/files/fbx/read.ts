@@ -1,6 +1,6 @@
-import { MAX_FILE_BYTES, requireBytes } from '../../conversion/bytes.js'
+import { MAX_FILE_BYTES, requireBytes } from '../bytes.js'
 import { TransformError } from '../../errors/errors.js'
-import type { Clip } from '../animation/clip.js'
+import type { Clip } from '../../features/animation/clip.js'
 import { readClips } from './clips.js'
 import { fbxError, openDocument } from './document.js'
 import { listNodes, type FbxFileNode } from './nodes.js'

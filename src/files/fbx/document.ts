@@ -1,6 +1,6 @@
 // Opens a binary or an ASCII .fbx, told apart by content.
 
-import { encodingOf } from '../../conversion/bytes.js'
+import { encodingOf } from '../bytes.js'
 import { TransformError } from '../../errors/errors.js'
 import type { ParsedDocument, Parser } from './parser.js'
 

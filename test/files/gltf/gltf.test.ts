@@ -4,8 +4,8 @@ import { convertGltf, readGltf } from 'bitecs-transforms/gltf'
 import { addGltfSkins, getSkinMatrices, skinMatrixSystem } from 'bitecs-transforms/skinning'
 import { mat4 } from 'gl-matrix'
 import { MeshoptDecoder, MeshoptEncoder } from 'meshoptimizer'
-import { createAnimatedGltf, packAccessors } from '../support/animated-gltf.js'
-import { expectClose, setUp } from '../support/world.js'
+import { createAnimatedGltf, packAccessors } from '../../support/animated-gltf.js'
+import { expectClose, setUp } from '../../support/world.js'
 
 const bytesOf = (json) => Buffer.from(JSON.stringify(json))
 const contentsOf = (json) => Buffer.from(json.buffers[0].uri.split(',')[1], 'base64')

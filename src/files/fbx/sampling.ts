@@ -1,6 +1,6 @@
 // FBX curves have weighted tangents, layers and extrapolation. They become straight lines between enough samples.
 
-import { clipError } from '../animation/clip.js'
+import { clipError } from '../../features/animation/clip.js'
 import type { ParsedCurves, ParsedStack } from './parser.js'
 
 /** Of a value's whole range. */

@@ -1,15 +1,8 @@
 import type { EntityId, World } from 'bitecs'
-import { AccessorReader } from '../../conversion/gltf/accessors.js'
-import {
-  documentError,
-  listAt,
-  lookUp,
-  requireDocument,
-  type GltfNode,
-  type GltfSkinDocument,
-} from '../../conversion/gltf/document.js'
+import { AccessorReader } from './accessors.js'
+import { documentError, listAt, lookUp, requireDocument, type GltfNode, type GltfSkinDocument } from './document.js'
 import { TransformError } from '../../errors/errors.js'
-import { addSkins, type SkinDefinition } from './skins.js'
+import { addSkins, type SkinDefinition } from '../../features/skinning/skins.js'
 
 function readMatrices(reader: AccessorReader, accessor: number, count: number, skin: number): Float32Array {
   const place = `skins[${skin}].inverseBindMatrices`

@@ -1,4 +1,4 @@
-import { AccessorReader } from '../../conversion/gltf/accessors.js'
+import { AccessorReader } from './accessors.js'
 import {
   extensionOf,
   listAt,
@@ -7,10 +7,16 @@ import {
   type GltfBuffers,
   type GltfClipDocument,
   type GltfNode,
-} from '../../conversion/gltf/document.js'
+} from './document.js'
 import { show } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
-import { checkClip, type Clip, type Track, type TrackComponent, type TrackDefinition } from './clip.js'
+import {
+  checkClip,
+  type Clip,
+  type Track,
+  type TrackComponent,
+  type TrackDefinition,
+} from '../../features/animation/clip.js'
 
 const PATHS = new Map<unknown, readonly [TrackComponent, 'SCALAR' | 'VEC3' | 'VEC4']>([
   ['translation', ['Translation', 'VEC3']],
