@@ -1,4 +1,4 @@
-import { addComponent, removeComponent, type EntityId, type World } from 'bitecs'
+import { addComponent, removeComponent, type EntityId } from 'bitecs'
 import { lowestBit } from '../../components/catalog.js'
 import { ALL_STAGES, Id } from '../../components/ids.js'
 import type { TransformWarning } from '../../components/types.js'
@@ -11,7 +11,7 @@ import { clearBit, createBitset, setBit, type Bitset } from '../../memory/bitset
 import { matricesOf } from '../../memory/storage.js'
 import { matricesDiffer, writeValue } from '../../memory/values.js'
 import type { MoveLog } from '../../update/change-list.js'
-import { defineFeature, type Feature } from '../../world/features.js'
+import type { Feature } from '../../world/features.js'
 import type { TransformState } from '../../world/state.js'
 import { addToWriteGroup } from '../../world/write-groups.js'
 import type { Driver, Elements, LinkOptions } from './driver.js'
@@ -219,9 +219,4 @@ function copyElements(to: Elements, from: Float32Array, at: number): void {
   to[4] = from[at + 4]; to[5] = from[at + 5]; to[6] = from[at + 6]; to[7] = from[at + 7]
   to[8] = from[at + 8]; to[9] = from[at + 9]; to[10] = from[at + 10]; to[11] = from[at + 11]
   to[12] = from[at + 12]; to[13] = from[at + 13]; to[14] = from[at + 14]; to[15] = from[at + 15]
-}
-
-/** Gives the accessor for one engine's links in any world. */
-export function defineLinks<Thing extends object>(driver: Driver<Thing>): (world: World) => EngineLinks<Thing> {
-  return defineFeature(driver.engine, (state) => new EngineLinks(state, driver))
 }
