@@ -2,15 +2,14 @@ export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 120_000,
-  // Looking up a global is slow inside jest's sandbox.
-  sandboxInjectedGlobals: ['Math', 'Number', 'Array', 'Object', 'Float64Array'],
-  transform: {
-    '\\.ts$': [
-      'ts-jest',
-      { tsconfig: { module: 'CommonJS', moduleResolution: 'Bundler', target: 'ES2022', isolatedModules: true } },
-    ],
-    '\\.m?js$': '<rootDir>/test/support/esm-to-cjs.cjs',
-  },
+  // Jest's default leaves a core idle, which on two cores is half of them.
+  maxWorkers: '100%',
+  // Looking up a global is slow inside jest's sandbox. A test cannot replace one of these on globalThis.
+  sandboxInjectedGlobals: [
+    ...['Math', 'Number', 'Boolean', 'String', 'Symbol', 'Array', 'Object', 'Map', 'Set', 'WeakMap', 'Reflect'],
+    ...['ArrayBuffer', 'Uint8Array', 'Uint32Array', 'Int32Array', 'Float32Array', 'Float64Array', 'Infinity'],
+  ],
+  transform: { '\\.(ts|m?js)$': '<rootDir>/test/support/to-commonjs.cjs' },
   // These packages ship as ES modules alone.
   transformIgnorePatterns: ['/node_modules/(?!three/|babylon-8/|@babylonjs/|property-graph/|meshoptimizer/)'],
   moduleNameMapper: {
