@@ -18,6 +18,8 @@ export function setUp(options = {}, world = createWorld()) {
   const components = registerTransforms(world, {
     capacity: 2000,
     jointCapacity: 4096,
+    // Every few worlds of the default size set off a full garbage collection.
+    featureMemory: 2 ** 20,
     onWarning: (warning) => warnings.push(warning),
     ...options,
   })
@@ -59,7 +61,9 @@ export function expectClose(actual, wanted, tolerance = 1e-5) {
   const isClose =
     actual.length === wanted.length &&
     Array.from(wanted).every((value, index) => Math.abs(value - actual[index]) <= allowed)
-  if (!isClose) expect([...actual]).toEqual([...wanted])
+  // `expect` is too slow to call for every match in a hot loop.
+  if (isClose) return
+  expect([...actual]).toEqual([...wanted])
   expect(isClose).toBe(true)
 }
 
