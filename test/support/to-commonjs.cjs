@@ -11,6 +11,9 @@ const TYPESCRIPT = {
   // As in tsconfig.json.
   tsconfigRaw: { compilerOptions: { strict: true, useDefineForClassFields: false } },
 }
+/** esbuild exports through getters, which are slow in a hot loop. Exports that cannot change need none. */
+const PLAIN_EXPORTS = "\nmodule.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true })"
+const hasFixedExports = (source) => /^export /m.test(source) && !/^export (let|var|\*|\{)/m.test(source)
 const ownSource = readFileSync(__filename)
 
 module.exports = {
@@ -20,7 +23,10 @@ module.exports = {
       ...(path.endsWith('.ts') && TYPESCRIPT),
       sourcefile: path,
     })
-    return { code, map: map || undefined }
+    return {
+      code: path.endsWith('.ts') && hasFixedExports(source) ? code + PLAIN_EXPORTS : code,
+      map: map || undefined,
+    }
   },
   getCacheKey: (source, path, { instrument }) =>
     createHash('sha1').update(ownSource).update(`${version} ${instrument} ${path}\n`).update(source).digest('hex'),
