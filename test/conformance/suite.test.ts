@@ -4,11 +4,12 @@ import { generateCases } from '../../conformance/cases/index.js'
 import { threeAdapter } from '../../examples/conformance/three-adapter.js'
 import { MODES } from '../support/world.js'
 
+/** Each case makes a world, and worlds of the default size keep the garbage collector busy. */
+const SMALL = { capacity: 16, jointCapacity: 0, featureMemory: 0 }
+
 describe.each(MODES)('$backend, $changeDetection', (options) => {
   test.each(conformanceCases)('$id', (testCase) => {
-    const { passed, failed } = runConformance(createBitecsAdapter({ ...options, capacity: 16, jointCapacity: 0 }), [
-      testCase,
-    ])
+    const { passed, failed } = runConformance(createBitecsAdapter({ ...options, ...SMALL }), [testCase])
     expect(failed.map(({ message }) => message)).toEqual([])
     expect(passed).toEqual([testCase])
   })
@@ -28,7 +29,7 @@ test('ids are unique, every section is covered, and every case expects something
 
 test('cases stored in format 1 still run, and a later format is refused', () => {
   const stored = JSON.parse(readFileSync(`${__dirname}/../fixtures/cases-v1.json`, 'utf8'))
-  expect(runConformance(createBitecsAdapter(), stored)).toEqual({ passed: stored, failed: [], skipped: [] })
+  expect(runConformance(createBitecsAdapter(SMALL), stored)).toEqual({ passed: stored, failed: [], skipped: [] })
   expect(() => runConformance(createBitecsAdapter(), [{ ...stored[0], formatVersion: 2 }])).toThrow(/format version 2/)
 })
 

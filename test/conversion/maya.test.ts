@@ -2,7 +2,8 @@ import { convertFbx, convertMaya } from 'bitecs-transforms/maya'
 import { IDENTITY, product, scaling } from '../../conformance/matrices.js'
 import { ORDERS } from '../../conformance/reference.js'
 import { about, fbxWorlds, move, radians, turn } from '../support/fbx-reference.js'
-import { BACKENDS, createRandom, expectClose, setUp } from '../support/world.js'
+import { seededRandom } from '../support/seeds.js'
+import { BACKENDS, expectClose, setUp } from '../support/world.js'
 
 const cancel = (scale = [1]) => scaling(scale.map((value) => (value === 0 ? 0 : 1 / value)))
 
@@ -31,7 +32,7 @@ const worldsOf = (chain, localOf) =>
   chain.map((_, last) => product(...chain.slice(0, last + 1).map((node, index) => localOf(node, chain[index - 1]))))
 
 describe.each(BACKENDS)('$backend', (options) => {
-  const random = createRandom(5)
+  const random = seededRandom(5)
   const { vector } = random
   const angles = () => vector(-180, 180)
   const scale = () => random.scale().map((value) => (random.chance(0.03) ? 0 : value))

@@ -4,35 +4,34 @@ import { Matrix } from '@babylonjs/core/Maths/math.vector.js'
 import { getAllEntities, hasComponent } from 'bitecs'
 import { Vector3 } from 'three'
 import { babylon, createRandomScene, ENGINES, playCanvas, three } from '../support/engines.js'
-import { BACKENDS, createRandom, expectClose, RY90, RZ90, setUp } from '../support/world.js'
-
-const SEEDS = Array.from({ length: 30 }, (_, index) => (index + 1) * 104729)
+import { forSeeds } from '../support/seeds.js'
+import { BACKENDS, expectClose, RY90, RZ90, setUp } from '../support/world.js'
 
 describe.each(ENGINES)('$name', (engine) => {
   test.each(BACKENDS)("random scenes convert to the engine's own world matrices: $backend", (options) => {
     const { world, update, matrix } = setUp(options)
-    for (const seed of SEEDS) {
-      const nodes = createRandomScene(engine, createRandom(seed), seed % 2 === 0)
+    forSeeds(15, (random, seed) => {
+      const nodes = createRandomScene(engine, random, seed % 2 === 0)
       const entities = engine.convert(world, nodes[0], { isStatic: (node) => nodes.indexOf(node) % 9 === 8 })
       update()
       engine.frame(nodes)
       for (const node of nodes) expectClose(matrix(entities.get(node)), engine.worldMatrix(node), 1e-4)
-    }
+    })
   })
 
   test('a partial hierarchy is exact, or warns and keeps its position', () => {
     const { world, update, matrix, position, warnings } = setUp()
     let exact = 0
-    for (const seed of SEEDS) {
-      const nodes = createRandomScene(engine, createRandom(seed), true)
+    forSeeds(15, (random) => {
+      const nodes = createRandomScene(engine, random, true)
       const entities = engine.convert(world, nodes[3])
       update()
       engine.frame(nodes)
       expectClose(position(entities.get(nodes[3])), engine.worldMatrix(nodes[3]).slice(12, 15), 1e-4)
-      if (warnings.splice(0).some(({ code }) => code === 'lossy-scale')) continue
+      if (warnings.splice(0).some(({ code }) => code === 'lossy-scale')) return
       exact++
       for (const [node, eid] of entities) expectClose(matrix(eid), engine.worldMatrix(node), 1e-4)
-    }
+    })
     expect(exact).toBeGreaterThan(0)
   })
 

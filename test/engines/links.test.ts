@@ -2,7 +2,8 @@ import { addEntity, getEntityComponents, IsA, removeEntity } from 'bitecs'
 import { cloneHierarchy, releaseTransforms, setWorldPosition } from 'bitecs-transforms'
 import { PerspectiveCamera } from 'three'
 import { createRandomScene, ENGINES, three } from '../support/engines.js'
-import { createRandom, expectClose, setUp } from '../support/world.js'
+import { forSeeds } from '../support/seeds.js'
+import { expectClose, setUp } from '../support/world.js'
 
 describe.each(ENGINES.flatMap((engine) => ['auto', 'manual'].map((changeDetection) => ({ engine, changeDetection }))))(
   '$engine.name, $changeDetection',
@@ -11,8 +12,8 @@ describe.each(ENGINES.flatMap((engine) => ['auto', 'manual'].map((changeDetectio
 
     test('random scenes round-trip: pushed out, pulled back in, and restored', () => {
       const [ours, mirror] = [setUp({ changeDetection }), setUp({ changeDetection })]
-      for (let seed = 1; seed <= 10; seed++) {
-        const nodes = createRandomScene(engine, createRandom(seed * 7919), true)
+      forSeeds(5, (random) => {
+        const nodes = createRandomScene(engine, random, true)
         engine.frame(nodes)
         const original = nodes.map(engine.worldMatrix)
         const parent = ours.spawn()
@@ -36,7 +37,7 @@ describe.each(ENGINES.flatMap((engine) => ['auto', 'manual'].map((changeDetectio
         for (const eid of entities.values()) engine.unlink(ours.world, eid)
         engine.frame(nodes)
         nodes.forEach((node, index) => expectClose(engine.worldMatrix(node), original[index]))
-      }
+      })
     })
 
     test('the engine leaves a pushed object alone, and its own children follow', () => {

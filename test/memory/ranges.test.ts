@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { RangeAllocator } from '../../src/memory/ranges.js'
-import { propertyRuns } from '../support/world.js'
+import { expectEqual } from '../support/equal.js'
+import { propertyRuns } from '../support/seeds.js'
 
 test('ranges never overlap, and are refused only when no free run is long enough', () => {
   fc.assert(
@@ -16,13 +17,13 @@ test('ranges never overlap, and are refused only when no free run is long enough
         }
         if (step <= 0) continue
         const start = ranges.allocate(step)
-        expect(start !== undefined).toBe(cells.join('').includes('.'.repeat(step)))
+        expectEqual(start !== undefined, cells.join('').includes('.'.repeat(step)))
         if (start === undefined) continue
-        expect(cells.slice(start, start + step).join('')).toBe('.'.repeat(step))
+        expectEqual(cells.slice(start, start + step).join(''), '.'.repeat(step))
         cells.fill('#', start, start + step)
         taken.push([start, step])
       }
-      expect(ranges.end).toBe(cells.lastIndexOf('#') + 1)
+      expectEqual(ranges.end, cells.lastIndexOf('#') + 1)
     }),
     propertyRuns(100),
   )

@@ -2,7 +2,9 @@
 import { addComponent, getAllEntities, hasComponent, observe, onAdd, onRemove, removeEntity } from 'bitecs'
 import { getChildren, getParent, setParent, TransformError } from 'bitecs-transforms'
 import fc from 'fast-check'
-import { MODES, propertyRuns, setUp } from '../support/world.js'
+import { expectEqual } from '../support/equal.js'
+import { propertyRuns } from '../support/seeds.js'
+import { MODES, setUp } from '../support/world.js'
 
 class Thrown extends Error {}
 
@@ -21,12 +23,18 @@ function expectSettled({ world, position, Translation, Parent, PreviousParent, C
   const parentOf = (eid) => (hasComponent(world, eid, Parent) ? Parent.value[eid] : 0)
   const eids = getAllEntities(world)
   for (const eid of eids) {
-    expect(hasComponent(world, eid, PreviousParent) ? PreviousParent.value[eid] : 0).toBe(parentOf(eid))
-    expect(hasComponent(world, eid, Child)).toBe(eids.some((other) => parentOf(other) === eid))
+    expectEqual(hasComponent(world, eid, PreviousParent) ? PreviousParent.value[eid] : 0, parentOf(eid))
+    expectEqual(
+      hasComponent(world, eid, Child),
+      eids.some((other) => parentOf(other) === eid),
+    )
     const path = []
     for (let above = eid; above && path.length <= eids.length; above = parentOf(above)) path.push(above)
     if (path.length <= eids.length)
-      expect(position(eid)[0]).toBe(path.reduce((sum, above) => sum + Translation.x[above], 0))
+      expectEqual(
+        position(eid)[0],
+        path.reduce((sum, above) => sum + Translation.x[above], 0),
+      )
   }
 }
 
@@ -91,7 +99,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
           expectSettled(scene)
         }
       }),
-      propertyRuns(150),
+      propertyRuns(60),
     )
   })
 

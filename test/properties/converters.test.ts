@@ -17,7 +17,8 @@ import { IDENTITY } from '../../conformance/matrices.js'
 import { createAnimatedGltf } from '../support/animated-gltf.js'
 import { ENGINES } from '../support/engines.js'
 import { createSkinnedGltf } from '../support/skinned-gltf.js'
-import { propertyRuns, setUp } from '../support/world.js'
+import { propertyRuns } from '../support/seeds.js'
+import { setUp } from '../support/world.js'
 
 const vectors = (...names) => Object.fromEntries(names.map((name) => [name, [1, 2, 3]]))
 const nested = (fields) => () => ({

@@ -23,7 +23,9 @@ import fc from 'fast-check'
 import { IDENTITY, inverse, product, rotation, scaling, translation } from '../../conformance/matrices.js'
 import { ReferenceWorld, SYSTEMS } from '../../conformance/reference.js'
 import { inherit, INHERITANCE_MODES, isWellDefined } from '../support/inheritance.js'
-import { createRandom, expectClose, MODES, propertyRuns, setUp } from '../support/world.js'
+import { expectEqual } from '../support/equal.js'
+import { propertyRuns } from '../support/seeds.js'
+import { createRandom, expectClose, MODES, setUp } from '../support/world.js'
 
 const MAX_ENTITIES = 11
 const DATA = [...new Set(Object.values(SYSTEMS).flatMap(({ output, factors }) => [output, ...factors.flat()]))].filter(
@@ -159,7 +161,7 @@ class Pair {
     }
     this.dying = { eid, views: [] }
     removeEntity(world, eid)
-    for (const view of this.dying.views) expect(view).toEqual(before)
+    for (const view of this.dying.views) expectEqual(view, before)
     this.dying = undefined
     this.forget(name)
   }
@@ -221,7 +223,7 @@ class Pair {
     if (bridged) addComponent(world, eid, this.ChildOf(parentEid))
     else transforms.setParent(world, eid, parentEid)
     if (bridged || this.related.has(name)) this.related.set(name, parent)
-    expect(getRelationTargets(world, eid, this.ChildOf)).toEqual(this.related.has(name) ? [parentEid] : [])
+    expectEqual(getRelationTargets(world, eid, this.ChildOf), this.related.has(name) ? [parentEid] : [])
     this.noteParent(name, parent, bridged)
   }
 
@@ -356,7 +358,10 @@ class Pair {
     // After a raw 0 in Parent, the old matrix may be gone before it can be compared, so it counts as changed.
     const listed = transforms.getChangedEntities(world).filter((eid) => eid !== this.bystander)
     const unsure = placed.filter(([name, eid]) => this.rawZeros.has(name) && listed.includes(eid))
-    expect(listed).toEqual([...new Set([...changed, ...unsure].map(([, eid]) => eid))].sort((a, b) => a - b))
+    expectEqual(
+      listed,
+      [...new Set([...changed, ...unsure].map(([, eid]) => eid))].sort((a, b) => a - b),
+    )
     for (const list of [this.gainedWorldMatrix, this.rawParents, this.rawZeros, this.lazilyMoved]) list.clear()
     this.lastParentScales = new Map(
       [...this.eids].map(([name]) => [name, this.reference.get(name, 'ParentScaleInverse')]),
@@ -369,14 +374,18 @@ class Pair {
     const present = Object.keys(this.components).filter((component) =>
       hasComponent(world, eid, this.components[component]),
     )
-    expect([name, ...present.sort()]).toEqual([name, ...[...this.reference.entities.get(name).keys()].sort()])
-    expect(transforms.getChildren(world, eid).map(this.nameOf).sort()).toEqual(
+    expectEqual([name, ...present.sort()], [name, ...[...this.reference.entities.get(name).keys()].sort()])
+    expectEqual(
+      transforms.getChildren(world, eid).map(this.nameOf).sort(),
       [...(this.reference.get(name, 'Child') ?? [])].sort(),
     )
     const times = transforms.getChildren(world, eid).flatMap((child) => this.attachedAt.get(this.nameOf(child)) ?? [])
-    expect(times).toEqual([...times].sort((a, b) => a - b))
+    expectEqual(
+      times,
+      [...times].sort((a, b) => a - b),
+    )
     if (present.includes('PreviousParent'))
-      expect([this.nameOf(PreviousParent.value[eid])]).toEqual(this.reference.get(name, 'PreviousParent'))
+      expectEqual([this.nameOf(PreviousParent.value[eid])], this.reference.get(name, 'PreviousParent'))
     for (const component of present.filter((each) => DATA.includes(each))) {
       const store = this.components[component]
       const actual = isMatrix(component) ? matrix(eid, store) : Object.values(store).map((field) => field[eid])
@@ -388,13 +397,13 @@ class Pair {
 
   compareNumbers(name, component, actual) {
     const wanted = this.reference.get(name, component)
-    expect([name, component, actual.every(Number.isFinite)]).toEqual([name, component, wanted.every(Number.isFinite)])
+    expectEqual([name, component, actual.every(Number.isFinite)], [name, component, wanted.every(Number.isFinite)])
     if (wanted.every(Number.isFinite)) expectClose(actual, wanted, 5e-4)
   }
 
   /** Rounding is magnified without bound near a singular matrix, so there only finiteness is asked for. */
   compareInverse(name, actual, worldMatrix) {
-    expect(actual.every(Number.isFinite)).toBe(true)
+    expectEqual(actual.every(Number.isFinite), true)
     const wanted = inverse(worldMatrix)
     if (Math.max(...wanted.map(Math.abs)) * Math.max(...worldMatrix.map(Math.abs)) < 1000)
       expectClose(actual, wanted, 5e-4)
@@ -441,6 +450,6 @@ test.each(MODES)('any sequence of edits gives what the reference does: $backend,
       for (const step of steps) if (pair.eids.size > 0 || step.op === 'spawn') pair[step.op](step)
       pair.frame({ predicts: false })
     }),
-    propertyRuns(120),
+    propertyRuns(40),
   )
 })

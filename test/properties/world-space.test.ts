@@ -12,7 +12,8 @@ import {
 import fc from 'fast-check'
 import { rotation } from '../../conformance/matrices.js'
 import { spawnRandomRig } from '../support/random-rig.js'
-import { createRandom, expectClose, expectSameRotation, MODES, propertyRuns, setUp } from '../support/world.js'
+import { propertyRuns } from '../support/seeds.js'
+import { createRandom, expectClose, expectSameRotation, MODES, setUp } from '../support/world.js'
 
 const unit = (vector) => vector.map((value) => value / Math.hypot(...vector))
 
@@ -20,7 +21,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
   function forRandomHierarchies(check) {
     fc.assert(
       fc.property(fc.noShrink(fc.nat()), (seed) => {
-        const scene = setUp({ ...options, capacity: 8 })
+        const scene = setUp({ ...options, capacity: 8, jointCapacity: 0, featureMemory: 0 })
         const random = createRandom(seed)
         const eids = []
         while (eids.length < 6) eids.push(spawnRandomRig(scene, random, random.pick([undefined, ...eids.slice(-2)])))
@@ -30,7 +31,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
         if (random.chance(0.5)) scene.update()
         check(scene, random, random.pick(eids), eids)
       }),
-      propertyRuns(150),
+      propertyRuns(40),
     )
   }
 

@@ -9,9 +9,8 @@ const DIRECTIONS = ['push', 'push', 'push', 'both', 'pull', 'none']
  * A kit has the engine's link functions, and `createStage()`, which gives `root`, `create(random, parent)`,
  * `pose(node, pose)`, `attach(node, parent)`, `clone(node)`, `frame()` and `observe(node)`.
  */
-export function playTwins(kit, seed, options = {}) {
+export function playTwins(kit, random, options = {}) {
   const { world, update, warnings } = setUp(options)
-  const random = createRandom(seed * 7919)
   const stages = [kit.createStage(), kit.createStage()]
   const randomPose = () => ({
     position: random.vector(),
@@ -63,7 +62,7 @@ export function playTwins(kit, seed, options = {}) {
       try {
         expectClose(actual[name], wanted[name], 2e-4)
       } catch (cause) {
-        throw new Error(`Seed ${seed}: ${name} differs. ${cause.message}`, { cause })
+        throw new Error(`${name} differs. ${cause.message}`, { cause })
       }
     }
   }

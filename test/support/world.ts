@@ -1,6 +1,9 @@
 import { addComponent, addEntity, createWorld, set } from 'bitecs'
 import { addTransform, markChanged, registerTransforms, transformSystem } from 'bitecs-transforms'
 
+export { createRandom } from './random.js'
+export { propertyRuns } from './seeds.js'
+
 export const BACKENDS = [{ backend: 'simd' }, { backend: 'js' }]
 export const MODES = BACKENDS.flatMap((options) =>
   ['auto', 'manual'].map((changeDetection) => ({ ...options, changeDetection })),
@@ -74,26 +77,4 @@ export function expectSameRotation(actual, wanted, tolerance = 1e-5) {
     wanted,
     tolerance,
   )
-}
-
-export function createRandom(seed) {
-  const next = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32
-  const between = (least, most) => least + next() * (most - least)
-  const vector = (least = -2, most = 2) => [between(least, most), between(least, most), between(least, most)]
-  return {
-    between,
-    vector,
-    chance: (probability) => next() < probability,
-    pick: (list) => list[Math.floor(next() * list.length)],
-    scale: () => vector(0.6, 1.6).map((value) => (next() < 0.15 ? -value : value)),
-    quaternion() {
-      const parts = [...vector(), between(-2, 2)]
-      return parts.map((part) => part / Math.hypot(...parts))
-    },
-  }
-}
-
-/** Property tests are seeded and quick by default. `npm run test:long` takes more runs and a new seed. */
-export function propertyRuns(runs) {
-  return process.env.LONG_TESTS ? { numRuns: runs * 25 } : { numRuns: runs, seed: 20190501 }
 }

@@ -9,7 +9,8 @@ import {
   scaling,
   translation,
 } from '../../conformance/matrices.js'
-import { createRandom, expectClose, MODES, RZ90, setUp } from '../support/world.js'
+import { seededRandom } from '../support/seeds.js'
+import { expectClose, MODES, RZ90, setUp } from '../support/world.js'
 
 // What Unity.Mathematics gives for (−50°, 28°, 39°).
 const EULER_TABLE = {
@@ -42,7 +43,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
 
   test('Euler angles stay accurate in every quadrant and after many turns', () => {
     const { world, spawn, update, Rotation } = setUp(options)
-    const random = createRandom(1)
+    const random = seededRandom(1)
     const samples = Array.from({ length: 600 }, (_, index) =>
       random.vector(-1, 1).map((angle) => Math.fround(angle * 10 ** (index % 8))),
     )
@@ -131,7 +132,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
 
   test('a flattened matrix has no inverse even after rounding, and a tiny or huge one has', () => {
     const { spawn, update, matrix, WorldToLocal } = setUp(options)
-    const random = createRandom(2)
+    const random = seededRandom(2)
     const flattened = Array.from({ length: 200 }, () =>
       spawn(
         { rotation: random.quaternion(), parent: spawn({ rotation: random.quaternion(), scale: [1, 0, 2] }) },

@@ -1,7 +1,8 @@
 import { addComponent, addEntity, removeEntity, set } from 'bitecs'
 import { addTransform, getChangedEntities, markChanged, setParent } from 'bitecs-transforms'
 import { product, rotation, translation } from '../../conformance/matrices.js'
-import { BACKENDS, createRandom, expectClose, MODES, setUp } from '../support/world.js'
+import { seededRandom } from '../support/seeds.js'
+import { BACKENDS, expectClose, MODES, setUp } from '../support/world.js'
 
 describe.each(MODES)('$backend, $changeDetection', (options) => {
   test('exactly the entities that moved are listed', () => {
@@ -71,7 +72,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
 
   test('a large forest stays right under few edits, many edits and much reparenting', () => {
     const { world, spawn, update, write, matrix, Translation } = setUp({ ...options, capacity: 3000 })
-    const random = createRandom(3)
+    const random = seededRandom(3)
     const nodes = []
     for (let index = 0; index < 3000; index++) {
       const node = {

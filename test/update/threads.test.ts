@@ -6,7 +6,8 @@ import { Worker } from 'node:worker_threads'
 import { busyFlag, Control } from '../../src/update/threads/jobs.js'
 import { stateOf } from '../../src/world/state.js'
 import { spawnRandomRig } from '../support/random-rig.js'
-import { createRandom, setUp } from '../support/world.js'
+import { seededRandom } from '../support/seeds.js'
+import { setUp } from '../support/world.js'
 
 const SIZE = 16_000
 const PARENTS = {
@@ -18,7 +19,7 @@ const PARENTS = {
 
 function build(shape, options) {
   const scene = setUp({ capacity: SIZE, ...options })
-  const random = createRandom(11)
+  const random = seededRandom(11)
   for (let eid = 1; eid <= SIZE; eid++) {
     const parent = PARENTS[shape](random, eid)
     if (shape === 'forest') spawnRandomRig(scene, random, parent)

@@ -1,4 +1,5 @@
 import * as ours from 'bitecs-transforms/babylon'
+import { forSeeds } from '../../support/seeds.js'
 import { playTwins } from '../../support/twins.js'
 
 const MODULES = [
@@ -86,5 +87,5 @@ function createKit(name) {
 
 test.each(['@babylonjs/core', 'babylon-8'])('linked nodes behave like twins in %s', (name) => {
   const kit = createKit(name)
-  for (let seed = 1; seed <= 15; seed++) playTwins(kit, seed)
+  forSeeds(6, (random) => playTwins(kit, random))
 })

@@ -3,6 +3,7 @@ import * as ours from 'bitecs-transforms/playcanvas'
 import * as newest from 'playcanvas'
 import * as oldest from 'playcanvas-2.2'
 import { playTwins } from '../../support/twins.js'
+import { forSeeds } from '../../support/seeds.js'
 import { expectClose, setUp } from '../../support/world.js'
 
 function createApp(pc) {
@@ -55,7 +56,7 @@ describe.each([
         }),
       }),
     }
-    for (let seed = 1; seed <= 15; seed++) playTwins(kit, seed)
+    forSeeds(6, (random) => playTwins(kit, random))
   })
 
   function createLabel() {

@@ -36,7 +36,8 @@ import {
 import { clone } from 'three/addons/utils/SkeletonUtils.js'
 import { createCharacter } from '../../../examples/models/character.js'
 import { createKnight, createSword } from '../../support/crowd-models.js'
-import { BACKENDS, createRandom, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { BACKENDS, setUp } from '../../support/world.js'
 
 function createScene(options = {}, model = createKnight()) {
   const scene = setUp({ capacity: 5000, ...options })
@@ -64,7 +65,7 @@ describe.each(BACKENDS)('%o', (options) => {
     twin.position.x = 500
     twin.scale.set(sign, 2, 1)
     twin.updateMatrixWorld()
-    const random = createRandom(1)
+    const random = seededRandom(1)
     const names = new Set()
     for (let ray = 0; ray < 150; ray++) {
       const raycaster = new Raycaster(

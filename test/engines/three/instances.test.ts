@@ -2,7 +2,9 @@ import { releaseTransforms, validateTransforms } from 'bitecs-transforms'
 import { addComponent, getAllEntities, Not, Or, Prefab, query, removeComponent, removeEntity } from 'bitecs'
 import { getLinkedEntity, linkInstancedMesh, pushToThreeSystem, unlinkInstancedMesh } from 'bitecs-transforms/three'
 import { BoxGeometry, Color, InstancedMesh, Matrix4, Mesh, MeshBasicMaterial, Raycaster, Vector3 } from 'three'
-import { createRandom, setUp } from '../../support/world.js'
+import { expectEqual } from '../../support/equal.js'
+import { seededRandom } from '../../support/seeds.js'
+import { setUp } from '../../support/world.js'
 
 function linked(pick) {
   const scene = setUp()
@@ -46,7 +48,7 @@ test('a query keeps the instances, and their colours, up to date through any chu
   const meshes = [new InstancedMesh(undefined, undefined, 60), new InstancedMesh(undefined, undefined, 60)]
   const terms = [[Bullet, Not(Hidden)], [Or(Bullet, Hidden)]]
   meshes.forEach((mesh, index) => linkInstancedMesh(world, mesh, { query: terms[index] }))
-  const random = createRandom(5)
+  const random = seededRandom(5)
   const painted = new Set()
   for (let frame = 0; frame < 200; frame++) {
     for (let edit = 0; edit < 4; edit++) {
@@ -58,13 +60,13 @@ test('a query keeps the instances, and their colours, up to date through any chu
     pushToThreeSystem(update())
     meshes.forEach((mesh, index) => {
       const drawn = Array.from({ length: mesh.count }, (_, instance) => getLinkedEntity(world, mesh, instance))
-      expect([...drawn].sort()).toEqual([...query(world, terms[index])].sort())
+      expectEqual([...drawn].sort(), [...query(world, terms[index])].sort())
       drawn.forEach((eid, instance) => {
         const x = Translation.x[eid]
-        expect(mesh.getMatrixAt(instance, new Matrix4()).elements.slice(12, 14)).toEqual([x, Translation.y[eid]])
+        expectEqual(mesh.getMatrixAt(instance, new Matrix4()).elements.slice(12, 14), [x, Translation.y[eid]])
         if (index === 0) return
         if (!painted.has(x)) mesh.setColorAt(instance, new Color(x, 0, 0))
-        expect(mesh.instanceColor.getX(instance)).toBe(x)
+        expectEqual(mesh.instanceColor.getX(instance), x)
       })
       if (index === 0) return
       painted.clear()

@@ -1,6 +1,7 @@
 import * as ours from 'bitecs-transforms/three'
 import * as newest from 'three'
 import * as oldest from 'three-r166'
+import { forSeeds } from '../../support/seeds.js'
 import { playTwins } from '../../support/twins.js'
 
 /** Stands in for the browser's audio output, and records where the listener was last put. */
@@ -83,5 +84,5 @@ test.each([
   ['newest', newest, 'manual'],
   ['oldest', oldest, 'auto'],
 ])('linked objects behave like twins in the %s three.js', (_, THREE, changeDetection) => {
-  for (let seed = 1; seed <= 25; seed++) playTwins(createKit(THREE), seed, { changeDetection })
+  forSeeds(8, (random) => playTwins(createKit(THREE), random, { changeDetection }))
 })

@@ -24,13 +24,14 @@ import {
   QuaternionKeyframeTrack,
   VectorKeyframeTrack,
 } from 'three'
-import { createRandom, expectClose, MODES, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { expectClose, MODES, setUp } from '../../support/world.js'
 
 const NAMES = ['a', 'b', 'c', 'd', 'e', 'f']
 
 /** Six nodes in a chain, which crosses a four-lane boundary, and clips that each drive some of them. */
 function createScene(options, seed = 1) {
-  const random = createRandom(seed)
+  const random = seededRandom(seed)
   const root = new Group()
   const nodes = NAMES.map((name) => Object.assign(new Group(), { name }))
   nodes.forEach((node, index) => {

@@ -13,7 +13,9 @@ import {
   setClipTime,
   stopClip,
 } from 'bitecs-transforms/animation'
-import { createRandom, expectClose, MODES, setUp } from '../../support/world.js'
+import { expectEqual } from '../../support/equal.js'
+import { forSeeds } from '../../support/seeds.js'
+import { expectClose, MODES, setUp } from '../../support/world.js'
 
 const DURATION = 2
 /** A root with two arms of two nodes. Each has a Translation.x and a morph weight, which rest at these values. */
@@ -80,9 +82,8 @@ function valueOf({ layers }, node) {
   )
 }
 
-test.each(MODES)('%o: any calls give the documented pose, in bounded memory', (options) => {
+function playRandomCalls(options, random) {
   const { world, spawn, matrix, LocalToParent } = setUp({ ...options, featureMemory: 65_536, jointCapacity: 0 })
-  const random = createRandom(7)
   const sources = Array.from({ length: 4 }, () => createSource(random))
   // Sums of these are exact, so that both sides agree on the frame in which something ends.
   const seconds = () => random.pick([0, 0.125, 0.25, 0.75])
@@ -152,14 +153,18 @@ test.each(MODES)('%o: any calls give the documented pose, in bounded memory', (o
       const [owner] = model.eids
       const ended = model.layers.filter((layer) => advance(layer, 0.125 * model.speed))
       dropFaded(model)
-      expect(getEndedClips(world).filter(({ entity }) => entity === owner).length).toBe(ended.length)
+      expectEqual(getEndedClips(world).filter(({ entity }) => entity === owner).length, ended.length)
       const wanted = REST.map((_, node) => valueOf(model, node))
       expectClose(
         model.eids.flatMap((eid) => [matrix(eid, LocalToParent)[12], getMorphWeights(world, eid)[0]]),
         wanted.flatMap((value) => [value, value]),
       )
       for (const source of sources)
-        expect(getClipTime(world, owner, source.clip)).toBe(find(model, source)?.time ?? null)
+        expectEqual(getClipTime(world, owner, source.clip), find(model, source)?.time ?? null)
     }
   }
+}
+
+test.each(MODES)('%o: any calls give the documented pose, in bounded memory', (options) => {
+  forSeeds(1, (random) => playRandomCalls(options, random))
 })

@@ -3,7 +3,8 @@ import { cloneHierarchy } from 'bitecs-transforms'
 import { queryFrustum, removeBounds, setBounds } from 'bitecs-transforms/culling'
 import { mat4 } from 'gl-matrix'
 import { Frustum, Matrix4, PerspectiveCamera, Sphere, Vector3 } from 'three'
-import { BACKENDS, createRandom, RZ45, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { BACKENDS, RZ45, setUp } from '../../support/world.js'
 
 function createCamera() {
   const camera = new PerspectiveCamera(50, 1.5, 1, 30)
@@ -17,7 +18,7 @@ const CUBE = mat4.create()
 describe.each(BACKENDS)('%o', (options) => {
   test("the result is that of three.js's Frustum", () => {
     const { world, spawn, update, matrix } = setUp(options)
-    const random = createRandom(1)
+    const random = seededRandom(1)
     const parent = spawn({ position: [0, 0, -10], rotation: RZ45, scale: 2 })
     const spheres = Array.from({ length: 1000 }, () => {
       const eid = spawn({

@@ -14,16 +14,18 @@ import { getInheritance, getInheritanceComponents, setInheritance } from 'bitecs
 import { startTransformThreads } from 'bitecs-transforms/threads'
 import { createSnapshotDeserializer, createSnapshotSerializer } from 'bitecs/serialization'
 import { quat, vec3 } from 'gl-matrix'
+import { isDeepStrictEqual } from 'node:util'
 import { IDENTITY, product, rotation, scaling, translation } from '../../../conformance/matrices.js'
 import { inherit, INHERITANCE_MODES } from '../../support/inheritance.js'
-import { createRandom, expectClose, MODES, RZ90, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { expectClose, MODES, RZ90, setUp } from '../../support/world.js'
 
 const localOf = (values) => product(translation(values.position), rotation(values.rotation), scaling(values.scale))
 
 /** Chains of five under shear and mirrors, each entity with a mode of its own. */
 function createChains(options, count) {
   const scene = setUp(options)
-  const random = createRandom(5)
+  const random = seededRandom(5)
   const wanted = new Map()
   for (let index = 0, parent; index < count; index++) {
     if (index % 5 === 0) parent = undefined
@@ -104,7 +106,7 @@ test('threads give the same bits', async () => {
     await threads.update()
   }
   await threads.stop()
-  expect(shared.LocalToWorld.elements.join() === alone.LocalToWorld.elements.join()).toBe(true)
+  expect(isDeepStrictEqual(shared.LocalToWorld.elements, alone.LocalToWorld.elements)).toBe(true)
 })
 
 test('prefabs, clones and snapshots keep the mode, and a recycled id does not', () => {
@@ -129,7 +131,7 @@ test('prefabs, clones and snapshots keep the mode, and a recycled id does not', 
 
 test('ParentScaleInverse gives a stretch that moves children and never shears them', () => {
   const { spawn, update, matrix } = setUp()
-  const random = createRandom(2)
+  const random = seededRandom(2)
   let [parent, origin, turn, stretch] = [undefined, [0, 0, 0], [0, 0, 0, 1], [1, 1, 1]]
   for (let depth = 0; depth < 6; depth++) {
     const values = { position: random.vector(), rotation: random.quaternion(), scale: random.vector(0.5, 2) }

@@ -18,7 +18,8 @@ import {
   skipInterpolation,
 } from 'bitecs-transforms/motion'
 import { quat, vec3 } from 'gl-matrix'
-import { createRandom, expectClose, MODES, RZ90, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { expectClose, MODES, RZ90, setUp } from '../../support/world.js'
 
 /** A ball that has stepped from (0, 0, 0) to (4, 8, 0), and is shown halfway. */
 function createBall(options, extras) {
@@ -36,7 +37,7 @@ function createBall(options, extras) {
 describe.each(MODES)('%o', (options) => {
   test('true values never drift, with any number of steps a frame', () => {
     const { ball, step, show, write, Translation } = createBall(options)
-    const random = createRandom(1)
+    const random = seededRandom(1)
     let [before, x] = [0, 4]
     for (let frame = 0; frame < 200; frame++) {
       for (let steps = random.pick([0, 0, 1, 3]); steps > 0; steps--) {

@@ -16,7 +16,8 @@ import {
   createSoADeserializer,
   createSoASerializer,
 } from 'bitecs/serialization'
-import { BACKENDS, createRandom, expectClose, MODES, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { BACKENDS, expectClose, MODES, setUp } from '../../support/world.js'
 
 function connect(options, diff = false, more = []) {
   const [server, client] = [setUp(options), setUp({ ...options, orphans: 'wait', changeDetection: 'auto' })]
@@ -99,7 +100,7 @@ describe.each([false, true])('with diff %s', (diff) => {
       'RotationPivot',
     ])
     const { world } = server
-    const random = createRandom(7)
+    const random = seededRandom(7)
     let late = []
     let compared = 0
     for (let frame = 0; frame < 400; frame++) {

@@ -6,7 +6,8 @@ import { convertThree } from 'bitecs-transforms/three'
 import { Bone, Group, Skeleton, SkinnedMesh } from 'three'
 import { translation } from '../../../conformance/matrices.js'
 import { createSkinnedGltf } from '../../support/skinned-gltf.js'
-import { createRandom, expectClose, MODES, setUp } from '../../support/world.js'
+import { seededRandom } from '../../support/seeds.js'
+import { expectClose, MODES, setUp } from '../../support/world.js'
 
 const { addSkin, getSkinBuffer, getSkinMatrices, getSkinOffset, removeSkin, setSkinCulled, skinMatrixSystem } = skinning
 
@@ -32,7 +33,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
 
   test("a converted three.js skin, and its clone, match the Skeleton's own matrices", () => {
     const { world, frame, write, Translation } = setUpSkins()
-    const random = createRandom(7)
+    const random = seededRandom(7)
     const [root, mesh] = [new Group(), new SkinnedMesh()]
     const bones = []
     const pose = (bone) => [
@@ -95,7 +96,7 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
 
   test('in a crowd that is culled and replaced at random, only visible skins follow their joints', () => {
     const { world, frame, write, xs, character, Translation } = setUpSkins()
-    const random = createRandom(3)
+    const random = seededRandom(3)
     const join = () => ({ root: character(2), x: 0, isCulled: false })
     const crowd = Array.from({ length: 70 }, join)
     for (let step = 1; step <= 20; step++) {

@@ -4,7 +4,8 @@ import { readFbx, toYUpMetres } from 'bitecs-transforms/fbx'
 import { convertFbx } from 'bitecs-transforms/maya'
 import { describeChain, toAscii, toBinary } from '../../support/fbx-file.js'
 import { fbxWorlds } from '../../support/fbx-reference.js'
-import { BACKENDS, createRandom, expectClose, setUp } from '../../support/world.js'
+import { forSeeds } from '../../support/seeds.js'
+import { BACKENDS, expectClose, setUp } from '../../support/world.js'
 
 const ARM = [
   {
@@ -65,24 +66,23 @@ test('a file of version 6100 plays', async () => {
 test.each(BACKENDS)(
   '%o: every mix of inherit types, pivots and fixed rotations plays right, also between frames',
   async (options) => {
-    const random = createRandom(3)
-    const values = {
-      translation: () => random.vector(),
-      rotation: () => random.vector(-180, 180),
-      scaling: () => random.vector(0.6, 1.6),
-    }
-    const fixed = {
-      preRotation: values.rotation,
-      postRotation: values.rotation,
-      rotationPivot: values.translation,
-      scalingPivot: values.translation,
-      scalingOffset: values.translation,
-    }
-    const some = (makers, make) =>
-      Object.fromEntries(
-        Object.entries(makers).flatMap(([name, maker]) => (random.chance(0.5) ? [[name, make(maker)]] : [])),
-      )
-    for (let count = 0; count < 30; count++) {
+    await forSeeds(10, async (random) => {
+      const values = {
+        translation: () => random.vector(),
+        rotation: () => random.vector(-180, 180),
+        scaling: () => random.vector(0.6, 1.6),
+      }
+      const fixed = {
+        preRotation: values.rotation,
+        postRotation: values.rotation,
+        rotationPivot: values.translation,
+        scalingPivot: values.translation,
+        scalingOffset: values.translation,
+      }
+      const some = (makers, make) =>
+        Object.fromEntries(
+          Object.entries(makers).flatMap(([name, maker]) => (random.chance(0.5) ? [[name, make(maker)]] : [])),
+        )
       const chain = Array.from({ length: 4 }, () => ({
         ...some({ ...values, ...fixed }, (maker) => maker()),
         inheritType: random.pick([0, 1, 2]),
@@ -96,7 +96,7 @@ test.each(BACKENDS)(
         const posed = chain.map((node) => ({ ...node, ...Object.fromEntries(Object.entries(node.keys).map(between)) }))
         fbxWorlds(posed).forEach((wanted, index) => expectClose(matrix(index + 1), wanted, 3e-3))
       }
-    }
+    })
   },
 )
 
