@@ -44,4 +44,9 @@ export function forSeeds(count, play) {
 export const seededRandom = (seed) => createRandom(isLongRun() ? spread(firstSeed() + seed) : seed)
 
 /** The options for `fc.assert`, which names the seed of a failure itself. */
-export const propertyRuns = (count) => ({ numRuns: countOf(count), seed: firstSeed(20190501) })
+export const propertyRuns = (count) => ({
+  numRuns: countOf(count),
+  seed: firstSeed(20190501),
+  // Shrinking can take minutes, so a run with a deadline leaves it to the replay.
+  endOnFailure: Boolean(process.env.TEST_DEADLINE),
+})
