@@ -49,11 +49,11 @@ function createPlan(index: number, mask: number, blocked: number, linked: boolea
 /** Interns plans, so that an entity holds its plan as a number. Plan 0 does nothing. */
 export class PlanTable {
   readonly list: Plan[] = [createPlan(0, 0, 0, false, 0)]
-  private readonly byMask = new Map<number, Map<number, Plan>>()
+  readonly #byMask = new Map<number, Map<number, Plan>>()
 
   find(mask: number, blocked: number, linked: boolean, parentScale: Id): Plan {
-    let variants = this.byMask.get(mask)
-    if (!variants) this.byMask.set(mask, (variants = new Map()))
+    let variants = this.#byMask.get(mask)
+    if (!variants) this.#byMask.set(mask, (variants = new Map()))
     const key = (((parentScale << Stage.Count) | blocked) << 1) | Number(linked)
     let plan = variants.get(key)
     if (!plan) {

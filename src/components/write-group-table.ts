@@ -10,9 +10,9 @@ interface Blockers {
 
 /** Which components belong to which write groups, and what follows for queries and the built-in systems. */
 export class WriteGroupTable {
-  private readonly members = new Map<object, Set<object>>()
+  readonly #members = new Map<object, Set<object>>()
 
-  private blockers: Blockers[] = []
+  #blockers: Blockers[] = []
   /** Counts the members that were added, so that cached queries can tell when they are out of date. */
   version = 0
 
@@ -23,7 +23,7 @@ export class WriteGroupTable {
     for (const { output, inputs } of RULES) {
       for (const input of idsIn(inputs)) this.groupOf(builtIn[output]).add(builtIn[input])
     }
-    this.findBlockers()
+    this.#findBlockers()
   }
 
   /** Returns false if the component was a member already. */
@@ -31,7 +31,7 @@ export class WriteGroupTable {
     if (this.groupOf(target).has(component)) return false
     this.groupOf(target).add(component)
 
-    this.findBlockers()
+    this.#findBlockers()
     this.version++
     return true
   }
@@ -40,17 +40,17 @@ export class WriteGroupTable {
   excludedBy(write: readonly object[], read: readonly object[]): object[] {
     const mentioned = new Set([...write, ...read])
     for (const component of mentioned) {
-      if (!write.includes(component)) this.members.get(component)?.forEach((member) => mentioned.add(member))
+      if (!write.includes(component)) this.#members.get(component)?.forEach((member) => mentioned.add(member))
     }
-    const rivals = new Set(write.flatMap((target) => [...(this.members.get(target) ?? [])]))
+    const rivals = new Set(write.flatMap((target) => [...(this.#members.get(target) ?? [])]))
     return [...rivals].filter((member) => !mentioned.has(member))
   }
 
   /** The stages that may not write the entity, given its built-in components. */
   blockedStages(eid: EntityId, mask: number): number {
     let blocked = 0
-    for (let stage = 0; stage < this.blockers.length; stage++) {
-      const { builtIn, users } = this.blockers[stage]
+    for (let stage = 0; stage < this.#blockers.length; stage++) {
+      const { builtIn, users } = this.#blockers[stage]
       if (mask & builtIn) blocked |= 1 << stage
       for (const user of users) if (hasComponent(this.world, eid, user)) blocked |= 1 << stage
     }
@@ -58,13 +58,13 @@ export class WriteGroupTable {
   }
 
   groupOf(target: object): Set<object> {
-    if (!this.members.has(target)) this.members.set(target, new Set())
-    return this.members.get(target)!
+    if (!this.#members.has(target)) this.#members.set(target, new Set())
+    return this.#members.get(target)!
   }
 
-  private findBlockers(): void {
+  #findBlockers(): void {
     const { builtIn } = this
-    this.blockers = RULES.map(({ output, inputs }) => {
+    this.#blockers = RULES.map(({ output, inputs }) => {
       const excluded = this.excludedBy(
         [builtIn[output]],
         idsIn(inputs).map((id) => builtIn[id]),

@@ -29,11 +29,11 @@ export class Entities {
   readonly generation: Uint32Array
   /** The bitset words that hold a prefab. */
   readonly prefabWords = new Set<number>()
-  private readonly prefabs: Bitset
+  readonly #prefabs: Bitset
   /** Triples of entity, generation and component. Those below `claimed` are being announced by an outer call. */
-  private readonly unannounced: number[] = []
-  private queued = 0
-  private claimed = 0
+  readonly #unannounced: number[] = []
+  #queued = 0
+  #claimed = 0
 
   constructor(
     readonly world: World,
@@ -44,14 +44,14 @@ export class Entities {
   ) {
     this.mask = new Int32Array(capacity + 1)
     this.generation = new Uint32Array(capacity + 1)
-    this.prefabs = createBitset(capacity + 1)
+    this.#prefabs = createBitset(capacity + 1)
     this.hooks = new WorldHooks(world, {
       removing: (eid) => this.fits(eid) && listener.removing(eid),
-      removed: (eid) => this.fits(eid) && this.forget(eid),
+      removed: (eid) => this.fits(eid) && this.#forget(eid),
     })
-    for (const id of IDS) this.hooks.watch(stores[id], (eid, isPresent) => this.mirror(eid, id, isPresent))
-    this.hooks.watch(Prefab, (eid, isPresent) => this.setPrefab(eid, isPresent))
-    for (const eid of getAllEntities(world)) this.setPrefab(eid, hasComponent(world, eid, Prefab))
+    for (const id of IDS) this.hooks.watch(stores[id], (eid, isPresent) => this.#mirror(eid, id, isPresent))
+    this.hooks.watch(Prefab, (eid, isPresent) => this.#setPrefab(eid, isPresent))
+    for (const eid of getAllEntities(world)) this.#setPrefab(eid, hasComponent(world, eid, Prefab))
   }
 
   fits(eid: EntityId): boolean {
@@ -63,7 +63,7 @@ export class Entities {
   }
 
   isPrefab(eid: EntityId): boolean {
-    return hasBit(this.prefabs, eid)
+    return hasBit(this.#prefabs, eid)
   }
 
   has(eid: EntityId, id: Id): boolean {
@@ -73,18 +73,21 @@ export class Entities {
   /** Adds a component at identity, unless the entity has it. Returns whether it did. */
   add(eid: EntityId, id: Id): boolean {
     if (this.has(eid, id)) return false
-    this.toggle(eid, id)
+    this.#toggle(eid, id)
     return true
   }
 
   remove(eid: EntityId, id: Id): void {
-    if (this.has(eid, id)) this.toggle(eid, id)
+    if (this.has(eid, id)) this.#toggle(eid, id)
   }
 
   /** Tells bitECS of every `add` and `remove` so far. Returns `errors` with those that observers threw. */
   announce(errors?: unknown[]): unknown[] | undefined {
-    const { unannounced, generation, world, claimed: start, queued: end } = this
-    this.claimed = end
+    const { generation, world } = this
+    const unannounced = this.#unannounced
+    const start = this.#claimed
+    const end = this.#queued
+    this.#claimed = end
     for (let at = start; at < end; at += 3) {
       const eid = unannounced[at]
       const id = unannounced[at + 2]
@@ -98,19 +101,19 @@ export class Entities {
           (errors ??= []).push(error)
       }
     }
-    this.claimed = this.queued = start
+    this.#claimed = this.#queued = start
     if (start === 0 && unannounced.length > KEPT_QUEUE_LENGTH) unannounced.length = 0
     return errors
   }
 
-  private toggle(eid: EntityId, id: Id): void {
-    this.unannounced[this.queued++] = eid
-    this.unannounced[this.queued++] = this.generation[eid]
-    this.unannounced[this.queued++] = id
-    this.mirror(eid, id, !this.has(eid, id))
+  #toggle(eid: EntityId, id: Id): void {
+    this.#unannounced[this.#queued++] = eid
+    this.#unannounced[this.#queued++] = this.generation[eid]
+    this.#unannounced[this.#queued++] = id
+    this.#mirror(eid, id, !this.has(eid, id))
   }
 
-  private mirror(eid: EntityId, id: Id, isPresent: boolean): void {
+  #mirror(eid: EntityId, id: Id, isPresent: boolean): void {
     if (isPresent === this.has(eid, id)) return
     if (!this.fits(eid)) {
       removeComponent(this.world, eid, this.stores[id])
@@ -121,18 +124,18 @@ export class Entities {
     else this.listener.componentRemoved(eid, id)
   }
 
-  private setPrefab(eid: EntityId, isPrefab: boolean): void {
+  #setPrefab(eid: EntityId, isPrefab: boolean): void {
     if (!this.fits(eid) || isPrefab === this.isPrefab(eid)) return
-    flipBit(this.prefabs, eid)
-    if (this.prefabs[eid >> 5]) this.prefabWords.add(eid >> 5)
+    flipBit(this.#prefabs, eid)
+    if (this.#prefabs[eid >> 5]) this.prefabWords.add(eid >> 5)
     else this.prefabWords.delete(eid >> 5)
     if (this.mask[eid]) this.listener.prefabChanged(eid)
   }
 
-  private forget(eid: EntityId): void {
+  #forget(eid: EntityId): void {
     this.generation[eid]++
     this.listener.removed(eid)
     this.mask[eid] = 0
-    this.setPrefab(eid, false)
+    this.#setPrefab(eid, false)
   }
 }

@@ -54,52 +54,52 @@ function createListHook(hooks: WorldHooks): (list: ComponentList, eid: EntityId)
 }
 
 export class WorldHooks {
-  private readonly context: WorldContext
-  private readonly watchers = new Map<object, Set<(eid: EntityId) => boolean>>()
-  private readonly pairWatchers = new Map<(eid: EntityId) => void, unknown>()
-  private readonly undoings = new Set<() => void>()
+  readonly #context: WorldContext
+  readonly #watchers = new Map<object, Set<(eid: EntityId) => boolean>>()
+  readonly #pairWatchers = new Map<(eid: EntityId) => void, unknown>()
+  readonly #undoings = new Set<() => void>()
   /** The entities whose `removeEntity` is under way, outermost first. */
-  private readonly removals: EntityId[] = []
-  private wasEditedInRemoval = false
+  readonly #removals: EntityId[] = []
+  #wasEditedInRemoval = false
 
   constructor(
     private readonly world: World,
     listener: RemovalListener,
   ) {
-    this.context = contextOf(world)
-    const { entityComponents, entitiesWithRelations } = this.context
+    this.#context = contextOf(world)
+    const { entityComponents, entitiesWithRelations } = this.#context
     const setList = entityComponents.set.bind(entityComponents)
     const deleteList = entityComponents.delete.bind(entityComponents)
     const hasRelations = entitiesWithRelations.has.bind(entitiesWithRelations)
     const hookList = createListHook(this)
     for (const [eid, list] of entityComponents) hookList(list as ComponentList, eid)
-    this.override(entityComponents, 'set', (eid: EntityId, list: ComponentList) => setList(eid, hookList(list, eid)))
+    this.#override(entityComponents, 'set', (eid: EntityId, list: ComponentList) => setList(eid, hookList(list, eid)))
     // The first thing that removeEntity asks, and the last that it does before it clears the entity's masks.
-    this.override(entitiesWithRelations, 'has', (eid: EntityId) => {
+    this.#override(entitiesWithRelations, 'has', (eid: EntityId) => {
       if (entityComponents.has(eid)) listener.removing(eid)
-      this.removals.push(eid)
+      this.#removals.push(eid)
       return hasRelations(eid)
     })
-    this.override(entityComponents, 'delete', (eid: EntityId) => {
+    this.#override(entityComponents, 'delete', (eid: EntityId) => {
       const wasAlive = deleteList(eid)
       if (wasAlive) listener.removed(eid)
-      this.endRemoval(eid)
+      this.#endRemoval(eid)
       return wasAlive
     })
   }
 
   /** Reports a component's coming and going before any observer hears of it, on prefabs too. Returns how to stop. */
   watch(component: object, listener: ComponentListener): () => void {
-    const data = this.context.componentMap.get(component) ?? registerComponent(this.world, component)
-    const masks = this.context.entityMasks[data.generationId]
+    const data = this.#context.componentMap.get(component) ?? registerComponent(this.world, component)
+    const masks = this.#context.entityMasks[data.generationId]
     const has = (eid: EntityId): boolean => {
       listener(eid, (masks[eid] & data.bitflag) !== 0)
       return true
     }
     // A query that everything matches and is in already: bitECS asks it `has`, and then keeps no record for it.
     const query = { generations: [], orMasks: {}, toRemove: NO_PENDING_REMOVALS, has } as unknown as Query
-    const watchers = this.watchers.get(component) ?? new Set()
-    this.watchers.set(component, watchers.add(has))
+    const watchers = this.#watchers.get(component) ?? new Set()
+    this.#watchers.set(component, watchers.add(has))
     const queries = [...data.queries]
     queries.splice(watchers.size - 1, 0, query)
     // A new set, because bitECS may be going through the old one.
@@ -112,8 +112,8 @@ export class WorldHooks {
 
   /** Reports each entity that has gained or lost a target of the relation. Returns how to stop. */
   watchPairs(relation: unknown, listener: (eid: EntityId) => void): () => void {
-    this.pairWatchers.set(listener, relation)
-    return this.undoable(() => this.pairWatchers.delete(listener))
+    this.#pairWatchers.set(listener, relation)
+    return this.undoable(() => this.#pairWatchers.delete(listener))
   }
 
   /** Takes the component off every entity that inherits it through `IsA`, which ends by setting it. */
@@ -122,38 +122,39 @@ export class WorldHooks {
   }
 
   isBeingRemoved(eid: EntityId): boolean {
-    return this.removals.includes(eid)
+    return this.#removals.includes(eid)
   }
 
   /** An observer that throws leaves its removal unfinished for good. */
   forgetUnfinishedRemovals(): void {
-    if (this.removals.length > 0) this.removals.length = 0
+    if (this.#removals.length > 0) this.#removals.length = 0
   }
 
   /** Has `undo` run on `release`. Returns a function that runs it sooner. */
   undoable(undo: () => void): () => void {
-    this.undoings.add(undo)
-    return () => void (this.undoings.delete(undo) && undo())
+    this.#undoings.add(undo)
+    return () => void (this.#undoings.delete(undo) && undo())
   }
 
   release(): void {
-    for (const undo of this.undoings) undo()
-    this.undoings.clear()
+    for (const undo of this.#undoings) undo()
+    this.#undoings.clear()
   }
 
   /** `wentUnheard`: bitECS told no query of the change. */
   listChanged(eid: EntityId, component: object, wentUnheard: boolean): void {
-    if (this.removals.length > 0 && this.isBeingRemoved(eid)) this.wasEditedInRemoval = true
-    if (wentUnheard) this.watchers.get(component)?.forEach((notify) => notify(eid))
-    const relation = this.pairWatchers.size > 0 && relationOf(component)
-    if (relation) for (const [notify, watched] of this.pairWatchers) if (watched === relation) notify(eid)
+    if (this.#removals.length > 0 && this.isBeingRemoved(eid)) this.#wasEditedInRemoval = true
+    if (wentUnheard) this.#watchers.get(component)?.forEach((notify) => notify(eid))
+    const relation = this.#pairWatchers.size > 0 && relationOf(component)
+    if (relation) for (const [notify, watched] of this.#pairWatchers) if (watched === relation) notify(eid)
   }
 
-  private endRemoval(eid: EntityId): void {
-    const { removals, context } = this
+  #endRemoval(eid: EntityId): void {
+    const removals = this.#removals
+    const context = this.#context
     while (removals.includes(eid) && removals.pop() !== eid);
-    if (!this.wasEditedInRemoval) return
-    this.wasEditedInRemoval = removals.length > 0
+    if (!this.#wasEditedInRemoval) return
+    this.#wasEditedInRemoval = removals.length > 0
     // An observer's edit may have put the entity back into a query that bitECS had already taken it out of.
     for (const query of context.queries) {
       if (!query.has(eid)) continue
@@ -162,7 +163,7 @@ export class WorldHooks {
     }
   }
 
-  private override(target: object, method: string, value: (eid: EntityId, list: never) => unknown): void {
+  #override(target: object, method: string, value: (eid: EntityId, list: never) => unknown): void {
     Object.defineProperty(target, method, { value, configurable: true })
     this.undoable(() => Reflect.deleteProperty(target, method))
   }

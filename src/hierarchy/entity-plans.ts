@@ -17,31 +17,31 @@ export class EntityPlans {
   /** The stages that any entity has ever needed, and the components that were ever watched. */
   stagesInUse = 0
   watchedInUse = 0
-  private readonly table = new PlanTable()
-  private readonly planOf: Int32Array
+  readonly #table = new PlanTable()
+  readonly #planOf: Int32Array
 
   constructor(
     private readonly entities: Entities,
     private readonly storage: Storage,
   ) {
     this.groups = new WriteGroupTable(entities.world, entities.stores)
-    this.planOf = new Int32Array(storage.layout.ids)
+    this.#planOf = new Int32Array(storage.layout.ids)
   }
 
   /** The plan that does nothing. */
   get idle(): Plan {
-    return this.table.list[0]
+    return this.#table.list[0]
   }
 
   /** The plan that the last update followed. */
   last(eid: EntityId): Plan {
-    return this.table.list[this.planOf[eid]]
+    return this.#table.list[this.#planOf[eid]]
   }
 
   /** The plan for an entity with the components in `mask`, linked to `parent` or (with 0) to none. */
   under(eid: EntityId, mask: number, parent: EntityId): Plan {
     const parentScale = parent && has(mask, Id.ParentScaleInverse) ? scaleSourceOf(this.entities.mask[parent]) : 0
-    return this.table.find(mask & ~BOOKKEEPING_MASK, this.groups.blockedStages(eid, mask), parent !== 0, parentScale)
+    return this.#table.find(mask & ~BOOKKEEPING_MASK, this.groups.blockedStages(eid, mask), parent !== 0, parentScale)
   }
 
   /** Writes the plan where the backends read it. */
@@ -49,7 +49,7 @@ export class EntityPlans {
     const { storage } = this
     const { reads } = plan
     const old = this.last(eid)
-    this.planOf[eid] = plan.index
+    this.#planOf[eid] = plan.index
     this.stagesInUse |= plan.stages
     this.watchedInUse |= plan.watched
     flipEach(storage.runs, old.stages ^ plan.stages, eid)

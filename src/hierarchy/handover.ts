@@ -17,31 +17,31 @@ const KEPT_BACKUP_FLOATS = 65536
  */
 export class MatrixHandover {
   /** Had its LocalToWorld at the last update. */
-  private readonly hadMatrix: Bitset
+  readonly #hadMatrix: Bitset
   /** Its last LocalToWorld is in `backups`, in the order of `backupOwners`. */
-  private readonly backedUp: Bitset
-  private readonly backupOwners: EntityId[] = []
-  private backups: Float32Array = new Float32Array(0)
+  readonly #backedUp: Bitset
+  readonly #backupOwners: EntityId[] = []
+  #backups: Float32Array = new Float32Array(0)
 
   constructor(
     private readonly storage: Storage,
     private readonly plans: EntityPlans,
   ) {
-    this.hadMatrix = createBitset(storage.layout.ids)
-    this.backedUp = createBitset(storage.layout.ids)
+    this.#hadMatrix = createBitset(storage.layout.ids)
+    this.#backedUp = createBitset(storage.layout.ids)
   }
 
   /** Saves a computed matrix, which has no shadow copy, because the edit may hand it to the user. */
   beforeEdit(eid: EntityId): void {
-    if (hasBit(this.hadMatrix, eid) && isSystemWritten(this.plans.last(eid), Id.LocalToWorld)) {
-      this.backUp(eid, matricesOf(this.storage, Id.LocalToWorld))
+    if (hasBit(this.#hadMatrix, eid) && isSystemWritten(this.plans.last(eid), Id.LocalToWorld)) {
+      this.#backUp(eid, matricesOf(this.storage, Id.LocalToWorld))
     }
   }
 
   /** Has the entity's matrix count as new at the next update. */
   forget(eid: EntityId): void {
-    clearBit(this.hadMatrix, eid)
-    clearBit(this.backedUp, eid)
+    clearBit(this.#hadMatrix, eid)
+    clearBit(this.#backedUp, eid)
     clearBit(this.storage.dirty[Stage.Moved], eid)
   }
 
@@ -49,23 +49,25 @@ export class MatrixHandover {
     if (!has(plan.stages, Stage.Moved)) return this.forget(eid)
     const shadows = shadowMatricesOf(this.storage, Id.LocalToWorld)
     const isComputed = isSystemWritten(plan, Id.LocalToWorld)
-    if (!hasBit(this.hadMatrix, eid)) {
-      setBit(this.hadMatrix, eid)
+    if (!hasBit(this.#hadMatrix, eid)) {
+      setBit(this.#hadMatrix, eid)
       setBit(this.storage.dirty[Stage.Moved], eid)
       if (!isComputed) copyMatrix(matricesOf(this.storage, Id.LocalToWorld), eid * 16, shadows, eid * 16)
     } else if (isComputed && !isSystemWritten(old, Id.LocalToWorld)) {
-      this.backUp(eid, shadows)
+      this.#backUp(eid, shadows)
     }
   }
 
   /** Puts each saved matrix where its new owner will look for it. */
   restoreBackups(order: UpdateOrder): void {
-    const { backups, backupOwners, storage } = this
+    const { storage } = this
+    const backups = this.#backups
+    const backupOwners = this.#backupOwners
     const worlds = matricesOf(storage, Id.LocalToWorld)
     for (let eid = backupOwners.pop(); eid; eid = backupOwners.pop()) {
       // The bit is gone if the entity lost LocalToWorld since.
-      if (!hasBit(this.backedUp, eid)) continue
-      clearBit(this.backedUp, eid)
+      if (!hasBit(this.#backedUp, eid)) continue
+      clearBit(this.#backedUp, eid)
       const saved = backupOwners.length * 16
       if (!isSystemWritten(this.plans.last(eid), Id.LocalToWorld)) {
         copyMatrix(backups, saved, shadowMatricesOf(storage, Id.LocalToWorld), eid * 16)
@@ -75,19 +77,19 @@ export class MatrixHandover {
         setBit(storage.dirty[Stage.Moved], eid)
       }
     }
-    if (backups.length > KEPT_BACKUP_FLOATS) this.backups = new Float32Array(0)
+    if (backups.length > KEPT_BACKUP_FLOATS) this.#backups = new Float32Array(0)
   }
 
-  private backUp(eid: EntityId, matrices: Float32Array): void {
-    if (hasBit(this.backedUp, eid)) return
-    const at = this.backupOwners.length * 16
-    if (at === this.backups.length) {
+  #backUp(eid: EntityId, matrices: Float32Array): void {
+    if (hasBit(this.#backedUp, eid)) return
+    const at = this.#backupOwners.length * 16
+    if (at === this.#backups.length) {
       const larger = new Float32Array(2 * at + 256)
-      larger.set(this.backups)
-      this.backups = larger
+      larger.set(this.#backups)
+      this.#backups = larger
     }
-    copyMatrix(matrices, eid * 16, this.backups, at)
-    this.backupOwners.push(eid)
-    setBit(this.backedUp, eid)
+    copyMatrix(matrices, eid * 16, this.#backups, at)
+    this.#backupOwners.push(eid)
+    setBit(this.#backedUp, eid)
   }
 }

@@ -19,11 +19,11 @@ export class UpdateOrder {
   length = 1
   /** Counts the times that the order was laid out afresh. */
   epoch = 0
-  private holes = 0
-  private readonly unplaced: IdSet
-  private readonly stack: Int32Array
+  #holes = 0
+  readonly #unplaced: IdSet
+  readonly #stack: Int32Array
   /** The entities whose plan is a linked one. Those are the ones that watch PreviousParent. */
-  private readonly linked: Bitset
+  readonly #linked: Bitset
 
   constructor(
     storage: Storage,
@@ -31,10 +31,10 @@ export class UpdateOrder {
     private readonly edits: PendingEdits,
   ) {
     this.entities = storage.order
-    this.linked = storage.watched[Id.PreviousParent]
+    this.#linked = storage.watched[Id.PreviousParent]
     this.slotOf = new Int32Array(storage.layout.ids)
-    this.stack = new Int32Array(storage.layout.ids)
-    this.unplaced = new IdSet(storage.layout.ids)
+    this.#stack = new Int32Array(storage.layout.ids)
+    this.#unplaced = new IdSet(storage.layout.ids)
   }
 
   isHeldByCycle(eid: EntityId): boolean {
@@ -43,14 +43,15 @@ export class UpdateOrder {
 
   /** Takes an entity and its descendants out of the order, to be placed again. */
   evict(top: EntityId): void {
-    const { slotOf, stack } = this
+    const { slotOf } = this
+    const stack = this.#stack
     const { firstChild, nextSibling } = this.tree
     let depth = 0
-    this.vacate(top)
+    this.#vacate(top)
     for (let eid = top; eid; eid = depth > 0 ? stack[--depth] : 0) {
       for (let child = firstChild[eid]; child; child = nextSibling[child]) {
         if (slotOf[child] === NO_SLOT) continue
-        this.vacate(child)
+        this.#vacate(child)
         stack[depth++] = child
       }
     }
@@ -59,12 +60,12 @@ export class UpdateOrder {
   /** Places every evicted entity, by rising id as far as parents allow, which walks memory in order. */
   placeEvicted(newCycles: EntityId[][]): void {
     // Each hole was paid for by an edit, so closing them all costs a constant per edit.
-    if (this.holes > 64 + this.length / 5) {
-      for (let slot = 1; slot < this.length; slot++) if (this.entities[slot]) this.vacate(this.entities[slot])
+    if (this.#holes > 64 + this.length / 5) {
+      for (let slot = 1; slot < this.length; slot++) if (this.entities[slot]) this.#vacate(this.entities[slot])
       this.restart(1)
     }
-    for (let eid = 0; (eid = this.unplaced.takeNext(eid));) {
-      const cycle = this.place(eid)
+    for (let eid = 0; (eid = this.#unplaced.takeNext(eid));) {
+      const cycle = this.#place(eid)
       if (cycle) newCycles.push(cycle)
     }
   }
@@ -72,28 +73,30 @@ export class UpdateOrder {
   /** Declares that the first `length` slots were laid out afresh, with no holes. */
   restart(length: number): void {
     this.length = length
-    this.holes = 0
+    this.#holes = 0
     this.epoch++
   }
 
-  private vacate(eid: EntityId): void {
+  #vacate(eid: EntityId): void {
     const slot = this.slotOf[eid]
     // It may have missed changes while the cycle held it still.
     if (slot === IN_OR_UNDER_CYCLE) this.edits.markChanged(eid)
     if (slot > 0) {
       this.entities[slot] = 0
-      this.holes++
+      this.#holes++
     }
     this.slotOf[eid] = NO_SLOT
-    this.unplaced.add(eid)
+    this.#unplaced.add(eid)
   }
 
   /** Places an entity after its unplaced ancestors. Returns the members of a cycle, if this is what found it. */
-  private place(start: EntityId): EntityId[] | undefined {
-    const { slotOf, stack, unplaced } = this
+  #place(start: EntityId): EntityId[] | undefined {
+    const { slotOf } = this
+    const stack = this.#stack
+    const unplaced = this.#unplaced
     let depth = 0
     let above = start
-    while (hasBit(this.linked, above) && (depth === 0 || unplaced.has(above))) {
+    while (hasBit(this.#linked, above) && (depth === 0 || unplaced.has(above))) {
       unplaced.delete(above)
       slotOf[above] = ON_PATH
       stack[depth++] = above

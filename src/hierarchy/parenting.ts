@@ -23,16 +23,16 @@ export interface ParentSource {
 /** Keeps the tree in step with `Parent.value`, which the user may overwrite at any time. It runs no code of the user's. */
 export class Parenting {
   readonly sources: ParentSource[] = []
-  private readonly values: Uint32Array
+  readonly #values: Uint32Array
   /** Entities that gained Parent, in that order, whose value is yet to be read. */
-  private readonly newChildren: EntityId[] = []
+  readonly #newChildren: EntityId[] = []
 
   constructor(
     private readonly parts: Parts<
       'entities' | 'storage' | 'tree' | 'edits' | 'plans' | 'handover' | 'backend' | 'settings'
     >,
   ) {
-    this.values = parentValues(parts.storage)
+    this.#values = parentValues(parts.storage)
   }
 
   /** The live entity that `Parent.value` names at this moment, or 0. */
@@ -51,13 +51,13 @@ export class Parenting {
   /** Whether the entity names a parent that it cannot be linked to, and is to become a root. */
   isOrphan(eid: EntityId): boolean {
     if (this.parts.settings.orphans === 'wait') return false
-    return !this.linkedParent(eid) && hasLinkComponents(this.parts.entities.mask[eid]) && this.values[eid] !== 0
+    return !this.linkedParent(eid) && hasLinkComponents(this.parts.entities.mask[eid]) && this.#values[eid] !== 0
   }
 
   /** Writes `Parent.value` and links at once, so that the link holds even if the parent's id is recycled. */
   assign(child: EntityId, parent: EntityId): void {
     this.readNewChildren(child)
-    this.values[child] = parent
+    this.#values[child] = parent
     this.parts.edits.requestPlan(child)
     this.readParent(child)
   }
@@ -67,9 +67,9 @@ export class Parenting {
     const { entities, storage, edits, handover, plans } = this.parts
     const hasParent = entities.has(child, Id.Parent)
     for (let index = 0; hasParent && index < this.sources.length; index++) {
-      this.values[child] = this.sources[index].parentOf(child) || this.values[child]
+      this.#values[child] = this.sources[index].parentOf(child) || this.#values[child]
     }
-    const value = hasParent ? this.values[child] : 0
+    const value = hasParent ? this.#values[child] : 0
     const lastRead = storage.shadows[Id.Parent][0]
     if (lastRead[child] !== value) {
       lastRead[child] = value
@@ -79,12 +79,12 @@ export class Parenting {
     }
     // One that waits is listed under the id already, so it is linked as soon as that has LocalToWorld.
     const isNamed = this.parts.settings.orphans === 'wait' ? entities.fits(value) : entities.isLive(value)
-    this.move(child, isNamed ? value : 0)
+    this.#move(child, isNamed ? value : 0)
   }
 
   /** Reads `Parent.value` of the entities that gained Parent, in the order in which they did. */
   readNewChildren(except: EntityId = 0): void {
-    const { newChildren } = this
+    const newChildren = this.#newChildren
     for (let at = 0; at < newChildren.length; at++) if (newChildren[at] !== except) this.readParent(newChildren[at])
     while (newChildren.length > 0) newChildren.pop()
   }
@@ -94,13 +94,13 @@ export class Parenting {
     this.readNewChildren()
     const { spans } = this.parts.storage.extent
     for (let at = 0; at < spans.length; at += 2)
-      this.findRawWritesIn(spans[at], spans[at + 1], this.parts.settings.changeDetection === 'manual')
+      this.#findRawWritesIn(spans[at], spans[at + 1], this.parts.settings.changeDetection === 'manual')
   }
 
   /** The same for prefabs alone, marked or not. */
   findRawWritesOnPrefabs(): void {
     this.readNewChildren()
-    for (const word of this.parts.entities.prefabWords) this.findRawWritesIn(word, word + 1, false)
+    for (const word of this.parts.entities.prefabWords) this.#findRawWritesIn(word, word + 1, false)
   }
 
   /** Call when the entity has gained or lost Parent. */
@@ -108,7 +108,7 @@ export class Parenting {
     const watched = this.parts.storage.watched[Id.Parent]
     if (isPresent) {
       setBit(watched, eid)
-      this.newChildren.push(eid)
+      this.#newChildren.push(eid)
     } else {
       clearBit(watched, eid)
       this.readParent(eid)
@@ -119,7 +119,7 @@ export class Parenting {
   reviewChildren(parent: EntityId): void {
     const { tree, edits } = this.parts
     for (let child = tree.firstChild[parent]; child; child = tree.nextSibling[child]) {
-      if (!tree.canFollow(child, parent)) this.resetParentScale(child, parent)
+      if (!tree.canFollow(child, parent)) this.#resetParentScale(child, parent)
       edits.requestPlacing(child)
       edits.markChanged(child)
     }
@@ -129,16 +129,16 @@ export class Parenting {
   remove(eid: EntityId): void {
     const { tree, storage } = this.parts
     for (let child = tree.firstChild[eid]; child; child = tree.firstChild[eid]) {
-      if (this.values[child] === eid) this.values[child] = REMOVED_PARENT
-      this.move(child, 0)
+      if (this.#values[child] === eid) this.#values[child] = REMOVED_PARENT
+      this.#move(child, 0)
     }
     if (!hasBit(storage.watched[Id.Parent], eid)) return
     clearBit(storage.watched[Id.Parent], eid)
     storage.shadows[Id.Parent][0][eid] = 0
-    this.move(eid, 0)
+    this.#move(eid, 0)
   }
 
-  private findRawWritesIn(fromWord: number, toWord: number, onlyMarked: boolean): void {
+  #findRawWritesIn(fromWord: number, toWord: number, onlyMarked: boolean): void {
     const { backend, storage, edits } = this.parts
     if (!backend.findRewrittenParents(fromWord, toWord, Number(onlyMarked))) return
     for (let word = fromWord; word < toWord; word++) {
@@ -150,12 +150,12 @@ export class Parenting {
     }
   }
 
-  private move(child: EntityId, parent: EntityId): void {
+  #move(child: EntityId, parent: EntityId): void {
     const { tree, edits } = this.parts
     const oldParent = tree.parentOf[child]
     if (parent === oldParent) return
     if (oldParent) {
-      if (tree.canFollow(child, oldParent)) this.resetParentScale(child, oldParent)
+      if (tree.canFollow(child, oldParent)) this.#resetParentScale(child, oldParent)
       tree.detach(child)
       edits.requestBookkeeping(oldParent)
     }
@@ -164,7 +164,7 @@ export class Parenting {
   }
 
   /** The old parent's inverse scale would otherwise stay for good under a parent that has no scale. */
-  private resetParentScale(child: EntityId, parent: EntityId): void {
+  #resetParentScale(child: EntityId, parent: EntityId): void {
     const { entities, storage, edits, plans } = this.parts
     if (!entities.has(child, Id.ParentScaleInverse)) return
     if (has(plans.groups.blockedStages(child, entities.mask[child]), Stage.ParentScaleInverse)) return

@@ -27,17 +27,17 @@ export class PendingEdits {
   /** Has every stage run on the entity. */
   markChanged(eid: EntityId): void {
     setBit(this.storage.marked, eid)
-    this.noteRequest(eid)
+    this.#noteRequest(eid)
   }
 
   requestBookkeeping(eid: EntityId): void {
     this.needBookkeeping.add(eid)
-    this.noteRequest(eid)
+    this.#noteRequest(eid)
   }
 
   requestPlan(eid: EntityId): void {
     this.needPlan.add(eid)
-    this.noteRequest(eid)
+    this.#noteRequest(eid)
     this.handover.beforeEdit(eid)
   }
 
@@ -47,7 +47,7 @@ export class PendingEdits {
     this.requestPlan(eid)
   }
 
-  private noteRequest(eid: EntityId): void {
+  #noteRequest(eid: EntityId): void {
     this.storage.extent.include(eid)
     this.isSettled = false
   }

@@ -11,7 +11,7 @@ export class Tree {
   readonly firstChild: Int32Array
   readonly nextSibling: Int32Array
   /** The first child's entry names the last child. */
-  private readonly previousSibling: Int32Array
+  readonly #previousSibling: Int32Array
 
   constructor(
     private readonly entities: Entities,
@@ -20,7 +20,7 @@ export class Tree {
     this.parentOf = parentOf
     this.firstChild = new Int32Array(parentOf.length)
     this.nextSibling = new Int32Array(parentOf.length)
-    this.previousSibling = new Int32Array(parentOf.length)
+    this.#previousSibling = new Int32Array(parentOf.length)
   }
 
   /** Whether `child` could build on the LocalToWorld of `parent`. A prefab's is never computed. */
@@ -55,7 +55,8 @@ export class Tree {
   }
 
   attach(child: EntityId, parent: EntityId): void {
-    const { firstChild, nextSibling, previousSibling } = this
+    const { firstChild, nextSibling } = this
+    const previousSibling = this.#previousSibling
     const first = firstChild[parent]
     if (first) {
       const last = previousSibling[first]
@@ -69,7 +70,8 @@ export class Tree {
   }
 
   detach(child: EntityId): void {
-    const { firstChild, nextSibling, previousSibling } = this
+    const { firstChild, nextSibling } = this
+    const previousSibling = this.#previousSibling
     const parent = this.parentOf[child]
     const next = nextSibling[child]
     const previous = previousSibling[child]

@@ -10,39 +10,39 @@ export class Extent {
   /** The peak, in bitset words of 32 ids each. */
   words = 0
   /** Pairs of a first word and an end. */
-  private runs: number[] = []
-  private isStale = false
+  #runs: number[] = []
+  #isStale = false
   /** By block of 128 ids. */
-  private readonly used: boolean[] = []
-  private readonly mayBeEmpty = new Set<number>()
+  readonly #used: boolean[] = []
+  readonly #mayBeEmpty = new Set<number>()
 
   get spans(): readonly number[] {
-    if (this.isStale) this.findSpans()
-    return this.runs
+    if (this.#isStale) this.#findSpans()
+    return this.#runs
   }
 
   include(eid: EntityId): void {
     const block = eid >> BLOCK_SHIFT
-    if (this.used[block]) return
-    while (this.used.length <= block) this.used.push(false)
-    this.used[block] = this.isStale = true
-    this.words = this.used.length * WORDS_PER_BLOCK
+    if (this.#used[block]) return
+    while (this.#used.length <= block) this.#used.push(false)
+    this.#used[block] = this.#isStale = true
+    this.words = this.#used.length * WORDS_PER_BLOCK
   }
 
   /** Call when the entity has lost its last component. */
   noteEmptied(eid: EntityId): void {
-    this.mayBeEmpty.add(eid >> BLOCK_SHIFT)
+    this.#mayBeEmpty.add(eid >> BLOCK_SHIFT)
   }
 
   /** Drops the blocks in which no entity has a component. Call it when no work is left in them. */
   trim(mask: Int32Array): void {
-    if (this.mayBeEmpty.size === 0) return
-    for (const block of this.mayBeEmpty) {
+    if (this.#mayBeEmpty.size === 0) return
+    for (const block of this.#mayBeEmpty) {
       if (mask.subarray(block << BLOCK_SHIFT, (block + 1) << BLOCK_SHIFT).some(Boolean)) continue
-      this.used[block] = false
-      this.isStale = true
+      this.#used[block] = false
+      this.#isStale = true
     }
-    this.mayBeEmpty.clear()
+    this.#mayBeEmpty.clear()
   }
 
   /** The first word of `set` past `after` that is not 0, or −1. */
@@ -73,13 +73,14 @@ export class Extent {
     return any !== 0
   }
 
-  private findSpans(): void {
-    const { used, words } = this
+  #findSpans(): void {
+    const { words } = this
+    const used = this.#used
     const edges = [...used, false].flatMap((isUsed, block) =>
       isUsed === Boolean(used[block - 1]) ? [] : [block * WORDS_PER_BLOCK],
     )
     // Many short spans would cost more to step through than their gaps, and threads could not share them.
-    this.runs = edges.length > 2 * MAX_SPANS ? [0, words] : edges
-    this.isStale = false
+    this.#runs = edges.length > 2 * MAX_SPANS ? [0, words] : edges
+    this.#isStale = false
   }
 }

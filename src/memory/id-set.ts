@@ -5,30 +5,30 @@ import { clearBit, createBitset, findNextBit, hasBit, setBit, type Bitset } from
 /** A set of entity ids that is emptied in rising order, at a cost that follows its size rather than the world's. */
 export class IdSet {
   size = 0
-  private readonly bits: Bitset
+  readonly #bits: Bitset
   /** One bit per word of `bits` that may hold an id. */
-  private readonly usedWords: Bitset
+  readonly #usedWords: Bitset
 
   constructor(ids: number) {
-    this.bits = createBitset(ids)
-    this.usedWords = createBitset(this.bits.length)
+    this.#bits = createBitset(ids)
+    this.#usedWords = createBitset(this.#bits.length)
   }
 
   has(eid: EntityId): boolean {
-    return hasBit(this.bits, eid)
+    return hasBit(this.#bits, eid)
   }
 
   add(eid: EntityId): void {
     if (this.has(eid)) return
-    setBit(this.bits, eid)
-    setBit(this.usedWords, eid >> 5)
+    setBit(this.#bits, eid)
+    setBit(this.#usedWords, eid >> 5)
     this.size++
   }
 
   delete(eid: EntityId): void {
     if (!this.has(eid)) return
-    clearBit(this.bits, eid)
-    if (this.bits[eid >> 5] === 0) clearBit(this.usedWords, eid >> 5)
+    clearBit(this.#bits, eid)
+    if (this.#bits[eid >> 5] === 0) clearBit(this.#usedWords, eid >> 5)
     this.size--
   }
 
@@ -36,11 +36,11 @@ export class IdSet {
   takeNext(after: EntityId): EntityId {
     if (this.size === 0) return 0
     let word = (after + 1) >> 5
-    let bits = word < this.bits.length ? this.bits[word] & (-1 << (after + 1)) : 0
+    let bits = word < this.#bits.length ? this.#bits[word] & (-1 << (after + 1)) : 0
     if (bits === 0) {
-      word = findNextBit(this.usedWords, word, this.usedWords.length)
+      word = findNextBit(this.#usedWords, word, this.#usedWords.length)
       if (word === 0) return 0
-      bits = this.bits[word]
+      bits = this.#bits[word]
     }
     const eid = (word << 5) + lowestBit(bits)
     this.delete(eid)

@@ -30,20 +30,20 @@ export class MoveLog {
 
 /** The entities whose LocalToWorld changed. */
 export class ChangeList {
-  private readonly latest: MoveLog
-  private readonly logs: MoveLog[] = []
-  private readonly list: EntityId[] = []
-  private isListStale = false
+  readonly #latest: MoveLog
+  readonly #logs: MoveLog[] = []
+  readonly #list: EntityId[] = []
+  #isListStale = false
   /** The roots were written by a system called alone, so a lone `localToParentSystem` belongs to the same update. */
-  private awaitsPropagation = false
+  #awaitsPropagation = false
 
   constructor(private readonly storage: Storage) {
-    this.latest = new MoveLog(storage)
+    this.#latest = new MoveLog(storage)
   }
 
   openLog(): MoveLog {
     const log = new MoveLog(this.storage)
-    this.logs.push(log)
+    this.#logs.push(log)
     return log
   }
 
@@ -52,35 +52,35 @@ export class ChangeList {
     const writesRoots = has(stages, Stage.TrsToLocalToWorld)
     const writesChildren = has(stages, Stage.LocalToParent)
     if (!writesRoots && !writesChildren) return
-    if (!this.latest.isEmpty && (writesRoots || !this.awaitsPropagation)) {
-      this.latest.clear()
-      this.isListStale = true
+    if (!this.#latest.isEmpty && (writesRoots || !this.#awaitsPropagation)) {
+      this.#latest.clear()
+      this.#isListStale = true
     }
-    this.awaitsPropagation = !writesChildren
+    this.#awaitsPropagation = !writesChildren
   }
 
   /** Hands the Moved set to all that depend on it, and empties it. */
   publish(hasInverses: boolean): void {
     const { dirty, extent } = this.storage
     const moved = dirty[Stage.Moved]
-    if (!extent.merge(this.latest.bits, moved)) return
-    this.latest.isEmpty = false
-    this.isListStale = true
+    if (!extent.merge(this.#latest.bits, moved)) return
+    this.#latest.isEmpty = false
+    this.#isListStale = true
     if (hasInverses) extent.merge(dirty[Stage.WorldToLocal], moved)
-    for (let index = 0; index < this.logs.length; index++) this.logs[index].addAll(moved)
+    for (let index = 0; index < this.#logs.length; index++) this.#logs[index].addAll(moved)
     extent.clear(moved)
   }
 
   read(): readonly EntityId[] {
-    const { list } = this
-    if (!this.isListStale) return list
-    const changed = this.latest.bits
+    const list = this.#list
+    if (!this.#isListStale) return list
+    const changed = this.#latest.bits
     let length = 0
     for (let word = -1; (word = this.storage.extent.nextWord(word, changed)) >= 0;) {
       for (let bits = changed[word]; bits; bits &= bits - 1) list[length++] = (word << 5) + lowestBit(bits)
     }
     list.length = length
-    this.isListStale = false
+    this.#isListStale = false
     return list
   }
 }

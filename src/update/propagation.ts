@@ -13,18 +13,18 @@ const FOLLOWED_SHIFT = 4
 /** Chooses which parts of the update order to propagate: just the blocks that changes reach, or all that is left. */
 export class Propagation {
   /** One bit per block of 32 slots that is waiting to be propagated. */
-  private readonly queue: Bitset
+  readonly #queue: Bitset
 
   constructor(private readonly parts: Parts<'storage' | 'tree' | 'order' | 'backend'>) {
-    this.queue = createBitset(parts.storage.layout.ids)
+    this.#queue = createBitset(parts.storage.layout.ids)
   }
 
   run(loops: Loops): void {
     const { order, storage } = this.parts
     const queueWords = (order.length >> (BLOCK_SHIFT + 5)) + 1
-    const rest = this.followChanges(queueWords)
+    const rest = this.#followChanges(queueWords)
     if (rest < order.length) {
-      this.queue.fill(0, 0, queueWords)
+      this.#queue.fill(0, 0, queueWords)
       loops.propagate(rest, order.length, MOVED)
     }
     storage.extent.clear(storage.dirty[Stage.LocalToParent])
@@ -43,40 +43,40 @@ export class Propagation {
   }
 
   /** Queues the blocks, from `firstBlock` on, that hold the entity's children. Returns what is left of the budget. */
-  private queueChildren(parent: number, firstBlock: number, budget: number): number {
+  #queueChildren(parent: number, firstBlock: number, budget: number): number {
     const { firstChild, nextSibling } = this.parts.tree
     const { slotOf } = this.parts.order
     for (let child = firstChild[parent]; child && budget >= 0; child = nextSibling[child], budget--) {
       const block = slotOf[child] >> BLOCK_SHIFT
-      if (block >= firstBlock) setBit(this.queue, block)
+      if (block >= firstBlock) setBit(this.#queue, block)
     }
     return budget
   }
 
-  private queueFirstChanges(budget: number): number {
+  #queueFirstChanges(budget: number): number {
     const { storage, order } = this.parts
     const dirty = storage.dirty[Stage.LocalToParent]
     const moved = storage.dirty[Stage.Moved]
     for (let word = -1; budget >= 0 && (word = storage.extent.nextWord(word, dirty)) >= 0;) {
       for (let bits = dirty[word]; bits; bits &= bits - 1, budget--) {
         const slot = order.slotOf[(word << 5) + lowestBit(bits)]
-        if (slot > 0) setBit(this.queue, slot >> BLOCK_SHIFT)
+        if (slot > 0) setBit(this.#queue, slot >> BLOCK_SHIFT)
       }
     }
     for (let word = -1; budget >= 0 && (word = storage.extent.nextWord(word, moved)) >= 0;) {
       for (let bits = moved[word]; bits; bits &= bits - 1) {
-        budget = this.queueChildren((word << 5) + lowestBit(bits), 0, budget - 1)
+        budget = this.#queueChildren((word << 5) + lowestBit(bits), 0, budget - 1)
       }
     }
     return budget
   }
 
   /** Propagates along the links for as long as that pays. Returns the first slot that it has not settled. */
-  private followChanges(queueWords: number): number {
-    const { queue } = this
+  #followChanges(queueWords: number): number {
+    const queue = this.#queue
     const { entities, length } = this.parts.order
     const moved = this.parts.storage.dirty[Stage.Moved]
-    let budget = this.queueFirstChanges(length >> FOLLOWED_SHIFT)
+    let budget = this.#queueFirstChanges(length >> FOLLOWED_SHIFT)
     if (budget < 0) return 1
     for (let word = 0; word < queueWords; word++) {
       while (queue[word]) {
@@ -85,7 +85,7 @@ export class Propagation {
         const end = Math.min((block + 1) << BLOCK_SHIFT, length)
         this.parts.backend.propagate(block << BLOCK_SHIFT, end, MOVED)
         for (let slot = block << BLOCK_SHIFT; slot < end; slot++) {
-          if (hasBit(moved, entities[slot])) budget = this.queueChildren(entities[slot], block + 1, budget)
+          if (hasBit(moved, entities[slot])) budget = this.#queueChildren(entities[slot], block + 1, budget)
         }
         budget -= 4
         if (budget < 0) return end

@@ -12,10 +12,10 @@ import { Propagation } from './propagation.js'
 /** Runs updates: first the structure, where users' callbacks may run, and then the values, where none do. */
 export class Updater {
   isUpdating = false
-  private readonly propagation: Propagation
+  readonly #propagation: Propagation
 
   constructor(private readonly parts: PlanningParts & PassParts & Parts<'backend'>) {
-    this.propagation = new Propagation(parts)
+    this.#propagation = new Propagation(parts)
   }
 
   requireIdle(): void {
@@ -43,7 +43,7 @@ export class Updater {
         // Any system may use up the marks, so under manual detection each looks at their parents first.
         if (withParents || isManual) parts.parenting.findRawWrites()
         errors = settleStructure(parts, withParents, errors)
-        if (stages) runPasses(parts, this.propagation, stages, loops)
+        if (stages) runPasses(parts, this.#propagation, stages, loops)
         edits.isSettled = stages === ALL_STAGES && edits.needPlan.size + edits.needBookkeeping.size === 0
         if (edits.isSettled) parts.storage.extent.trim(parts.entities.mask)
       }

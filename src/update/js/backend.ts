@@ -19,32 +19,32 @@ import { propagate } from './propagate.js'
 const result = new Float64Array(16)
 
 export class JsBackend implements Backend, Inputs {
-  private readonly detector: Detector
-  private readonly scratch = createValueScratch()
+  readonly #detector: Detector
+  readonly #scratch = createValueScratch()
   /** Whose values `read` gives. */
-  private source: EntityId = 0
+  #source: EntityId = 0
 
   constructor(
     private readonly storage: Storage,
     private readonly kernels: Kernels,
   ) {
-    this.detector = new Detector(storage)
+    this.#detector = new Detector(storage)
   }
 
   read(id: Id): Float64Array {
-    return readValue(this.storage, id, this.source, this.scratch[id])
+    return readValue(this.storage, id, this.#source, this.#scratch[id])
   }
 
   findRewrittenParents(fromWord: number, toWord: number, onlyMarked: number): number {
-    return this.detector.findRewrittenParents(fromWord, toWord, onlyMarked)
+    return this.#detector.findRewrittenParents(fromWord, toWord, onlyMarked)
   }
 
   runStages(fromWord: number, toWord: number, stages: number, watched: number): void {
     for (let start = fromWord; start < toWord; start += Size.BatchWords) {
       const end = Math.min(start + Size.BatchWords, toWord)
-      this.detector.takeInMarks(start, end)
-      for (let ids = watched; ids; ids &= ids - 1) this.detector.detectChanges(lowestBit(ids), start, end)
-      for (let rest = stages; rest; rest &= rest - 1) this.runStage(lowestBit(rest), start, end)
+      this.#detector.takeInMarks(start, end)
+      for (let ids = watched; ids; ids &= ids - 1) this.#detector.detectChanges(lowestBit(ids), start, end)
+      for (let rest = stages; rest; rest &= rest - 1) this.#runStage(lowestBit(rest), start, end)
     }
   }
 
@@ -52,7 +52,7 @@ export class JsBackend implements Backend, Inputs {
     propagate(this.storage, fromSlot, toSlot, this.kernels.inheritanceRule)
   }
 
-  private runStage(stage: Stage, fromWord: number, toWord: number): void {
+  #runStage(stage: Stage, fromWord: number, toWord: number): void {
     const { storage } = this
     const dirty = storage.dirty[stage]
     const { output } = RULES[stage]
@@ -67,19 +67,19 @@ export class JsBackend implements Backend, Inputs {
         if (isTrs) storeTrs(storage, output, eid)
         else if (stage === Stage.CompositeRotation) storeCompositeRotation(storage, eid)
         else if (has(EULER_STAGES, stage)) storeEuler(storage, stage, eid)
-        else this.runFormula(stage, eid)
+        else this.#runFormula(stage, eid)
       }
       makeDirty(storage, readers, word, entities)
     }
   }
 
   /** For the stages that seldom run on many entities. */
-  private runFormula(stage: Stage, eid: EntityId): void {
+  #runFormula(stage: Stage, eid: EntityId): void {
     const { storage } = this
     const { inputs, output } = RULES[stage]
     const usesParent = stage === Stage.ParentScaleInverse
-    this.source = usesParent ? storage.parentOf[eid] : eid
-    const reads = usesParent ? 1 << storage.scaleSource[this.source] : storage.innerReads[eid] & inputs
+    this.#source = usesParent ? storage.parentOf[eid] : eid
+    const reads = usesParent ? 1 << storage.scaleSource[this.#source] : storage.innerReads[eid] & inputs
     const compose = usesParent
       ? composeParentScaleInverse
       : stage === Stage.CompositeScale

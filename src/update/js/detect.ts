@@ -28,22 +28,22 @@ function syncField(values: Int32Array, shadows: Int32Array, first: number): numb
 
 export class Detector {
   // As integers, in which NaN equals itself.
-  private readonly values: Int32Array[][]
-  private readonly shadows: Int32Array[][]
+  readonly #values: Int32Array[][]
+  readonly #shadows: Int32Array[][]
 
   constructor(private readonly storage: Storage) {
-    this.values = storage.values.map((fields) => fields.map(asBits))
-    this.shadows = storage.shadows.map((fields) => fields.map(asBits))
+    this.#values = storage.values.map((fields) => fields.map(asBits))
+    this.#shadows = storage.shadows.map((fields) => fields.map(asBits))
   }
 
   detectChanges(id: Id, fromWord: number, toWord: number): void {
     const watched = this.storage.watched[id]
-    const values = this.values[id]
-    const shadows = this.shadows[id]
+    const values = this.#values[id]
+    const shadows = this.#shadows[id]
     for (let word = fromWord; word < toWord; word++) {
       if (!watched[word]) continue
       if (SHAPES[id] === MATRIX) {
-        this.detectInMatrices(id, word, watched[word])
+        this.#detectInMatrices(id, word, watched[word])
         continue
       }
       let changed = 0
@@ -57,7 +57,7 @@ export class Detector {
     for (let word = fromWord; word < toWord; word++) {
       if (!marked[word]) continue
       makeDirty(this.storage, MARKED_STAGES, word, marked[word])
-      this.detectInMatrices(Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
+      this.#detectInMatrices(Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
       marked[word] = 0
     }
   }
@@ -80,7 +80,7 @@ export class Detector {
     return found
   }
 
-  private detectInMatrices(id: Id, word: number, candidates: number): void {
+  #detectInMatrices(id: Id, word: number, candidates: number): void {
     const matrices = matricesOf(this.storage, id)
     const shadows = shadowMatricesOf(this.storage, id)
     for (; candidates; candidates &= candidates - 1) {
