@@ -1,4 +1,4 @@
-import { has, idsIn, lowestBit, MATRIX, SHAPES } from './catalog.js'
+import { has, idsIn, lowestBit } from './catalog.js'
 import { Id, Stage } from './ids.js'
 import { READERS, RULES, selectInputs, WRITERS } from './rules.js'
 
@@ -39,10 +39,8 @@ function createPlan(index: number, mask: number, blocked: number, linked: boolea
   if (has(mask, Id.LocalToWorld)) stages |= 1 << Stage.Moved
 
   let watched = linked ? 1 << Id.PreviousParent : 0
-  for (const id of idsIn(mask & ~(1 << Id.Parent))) {
-    const isComputedMatrix = SHAPES[id] === MATRIX && (stages & WRITERS[id]) !== 0
-    if (stages & READERS[id] && !isComputedMatrix) watched |= 1 << id
-  }
+  for (const id of idsIn(mask & ~(1 << Id.Parent)))
+    if (stages & READERS[id] && !(stages & WRITERS[id])) watched |= 1 << id
   return { index, stages, blocked, reads, watched, scaleSource, linked }
 }
 

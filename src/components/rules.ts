@@ -4,7 +4,6 @@ import { Id, Stage } from './ids.js'
 
 export interface Rule {
   readonly stage: Stage
-  readonly system: string
   readonly output: Id
   /** The factors from left to right. Each lists its candidates, and the first one present is used. */
   readonly factors: readonly (readonly Id[])[]
@@ -16,25 +15,17 @@ const PLAIN_SCALE = [Id.Scale, Id.NonUniformScale]
 const ROTATION = [Id.CompositeRotation, Id.Rotation]
 const SCALE = [Id.CompositeScale, ...PLAIN_SCALE]
 
-function rule(stage: Stage, name: string, output: Id, ...factors: Id[][]): Rule {
-  return { stage, system: `${name}System`, output, factors, inputs: toMask(factors.flat()) }
+function rule(stage: Stage, output: Id, ...factors: Id[][]): Rule {
+  return { stage, output, factors, inputs: toMask(factors.flat()) }
 }
 
 /** By stage. */
 export const RULES: readonly Rule[] = [
-  rule(Stage.RotationEuler, 'rotationEuler', Id.Rotation, eulerAngles(Id.RotationEulerXYZ)),
-  rule(Stage.PostRotationEuler, 'postRotationEuler', Id.PostRotation, eulerAngles(Id.PostRotationEulerXYZ)),
-  rule(
-    Stage.CompositeScale,
-    'compositeScale',
-    Id.CompositeScale,
-    [Id.ScalePivotTranslation],
-    [Id.ScalePivot],
-    PLAIN_SCALE,
-  ),
+  rule(Stage.RotationEuler, Id.Rotation, eulerAngles(Id.RotationEulerXYZ)),
+  rule(Stage.PostRotationEuler, Id.PostRotation, eulerAngles(Id.PostRotationEulerXYZ)),
+  rule(Stage.CompositeScale, Id.CompositeScale, [Id.ScalePivotTranslation], [Id.ScalePivot], PLAIN_SCALE),
   rule(
     Stage.CompositeRotation,
-    'compositeRotation',
     Id.CompositeRotation,
     [Id.RotationPivotTranslation],
     [Id.RotationPivot],
@@ -42,20 +33,12 @@ export const RULES: readonly Rule[] = [
     [Id.PostRotation],
   ),
   // The one rule whose inputs are the parent's.
-  rule(Stage.ParentScaleInverse, 'parentScaleInverse', Id.ParentScaleInverse, SCALE),
-  rule(Stage.TrsToLocalToWorld, 'trsToLocalToWorld', Id.LocalToWorld, [Id.Translation], ROTATION, SCALE),
-  rule(
-    Stage.TrsToLocalToParent,
-    'trsToLocalToParent',
-    Id.LocalToParent,
-    [Id.Translation],
-    [Id.ParentScaleInverse],
-    ROTATION,
-    SCALE,
-  ),
-  rule(Stage.LocalToParent, 'localToParent', Id.LocalToWorld, [Id.Parent], [Id.LocalToParent]),
-  rule(Stage.WorldToLocal, 'worldToLocal', Id.WorldToLocal, [Id.LocalToWorld]),
-].sort((a, b) => a.stage - b.stage)
+  rule(Stage.ParentScaleInverse, Id.ParentScaleInverse, SCALE),
+  rule(Stage.TrsToLocalToWorld, Id.LocalToWorld, [Id.Translation], ROTATION, SCALE),
+  rule(Stage.TrsToLocalToParent, Id.LocalToParent, [Id.Translation], [Id.ParentScaleInverse], ROTATION, SCALE),
+  rule(Stage.LocalToParent, Id.LocalToWorld, [Id.Parent], [Id.LocalToParent]),
+  rule(Stage.WorldToLocal, Id.WorldToLocal, [Id.LocalToWorld]),
+]
 
 /** The components among `mask` that a stage uses, once precedence is applied. */
 export function selectInputs(stage: Stage, mask: number): number {
@@ -81,9 +64,7 @@ export const READERS: readonly number[] = IDS.map((id) => {
   const stages = RULES.filter((rule) => has(rule.inputs, id)).map((rule) =>
     rule.stage === Stage.ParentScaleInverse ? Stage.Rescaled : rule.stage,
   )
-  // A quaternion that Euler angles own is put right if the user overwrites it.
-  const isQuaternion = id === Id.Rotation || id === Id.PostRotation
-  return toMask(stages) | (isQuaternion ? WRITERS[id] : 0)
+  return toMask(stages)
 })
 
 export const SCALE_FACTORS: number = toMask(SCALE)

@@ -4,13 +4,17 @@ import type { Parts } from '../world/state.js'
 import { idsIn } from './catalog.js'
 import type { Id } from './ids.js'
 import { RULES } from './rules.js'
-import type { WriteGroupTable } from './write-group-table.js'
+import { WriteGroupTable } from './write-group-table.js'
 
 interface KnownQuery {
   readonly write: readonly object[]
   readonly read: readonly object[]
   terms: object[]
   version: number
+}
+
+export function writeGroupsOf({ entities, plans }: Parts<'entities' | 'plans'>): WriteGroupTable {
+  return (plans.groups ??= new WriteGroupTable(entities.world, entities.stores))
 }
 
 const knownQueries = new WeakMap<WriteGroupTable, KnownQuery[]>()
@@ -45,7 +49,7 @@ export function userMembersOf(
   id: Id,
 ): readonly object[] {
   // The usual case, which must not allocate.
-  if (plans.groups.version === 0) return NONE
+  if (!plans.groups?.version) return NONE
   const { world, stores } = entities
   const builtIn = RULES.flatMap(({ output, inputs }) =>
     output === id ? idsIn(inputs).map((input) => stores[input]) : [],

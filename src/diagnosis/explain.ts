@@ -11,6 +11,7 @@ import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
 import { isHeldByCycle, modesOf } from '../space/world-matrix.js'
 import { ignoredComponents, type IgnoredComponent } from './ignored.js'
+import { SYSTEM_NAMES } from './system-names.js'
 import { isWaiting } from './waiting.js'
 
 /** One system's work on one entity. */
@@ -37,7 +38,7 @@ export interface TransformExplanation {
   readonly text: string
 }
 
-function describeStep({ stage, system, output, factors }: Rule, reads: number): TransformStep {
+function describeStep({ stage, output, factors }: Rule, reads: number): TransformStep {
   const ids = factors.flat().filter((id) => has(reads, id))
   const inputs = ids.map((id) => NAMES[id])
   const pivots = ids.filter((id) => id === Id.RotationPivot || id === Id.ScalePivot)
@@ -47,7 +48,7 @@ function describeStep({ stage, system, output, factors }: Rule, reads: number): 
     [Stage.WorldToLocal]: 'LocalToWorld^-1',
   }
   const formula = special[stage] ?? [...inputs, ...pivots.map((id) => `${NAMES[id]}^-1`)].join(' * ')
-  return { system, output: NAMES[output], inputs, formula }
+  return { system: SYSTEM_NAMES[stage], output: NAMES[output], inputs, formula }
 }
 
 /** The arrays take a write whether or not the entity has the component. */

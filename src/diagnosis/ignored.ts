@@ -4,6 +4,7 @@ import { Id, Stage } from '../components/ids.js'
 import type { Plan } from '../components/plan.js'
 import { RULES, selectInputs, type Rule } from '../components/rules.js'
 import type { ComponentName } from '../components/types.js'
+import { SYSTEM_NAMES } from './system-names.js'
 
 /** A component that has no effect on an entity. */
 export interface IgnoredComponent {
@@ -26,13 +27,13 @@ function consumerOf(id: Id, mask: number): Rule {
 }
 
 function explainIgnored(id: Id, mask: number, plan: Plan): Omit<IgnoredComponent, 'component'> {
-  const { stage, system, output, factors } = consumerOf(id, mask)
+  const { stage, output, factors } = consumerOf(id, mask)
   if (!has(mask, output)) return { cause: 'no-output', reason: `there is no ${NAMES[output]} for it to feed` }
   if (stage === Stage.LocalToParent ? !plan.linked : stage === Stage.TrsToLocalToWorld && has(mask, Id.Parent)) {
     return { cause: 'unlinked', reason: 'a child needs Parent, LocalToParent, and a parent with LocalToWorld' }
   }
   if (has(plan.blocked, stage)) {
-    return { cause: 'overridden', reason: `a member of ${NAMES[output]}'s write group stops ${system}` }
+    return { cause: 'overridden', reason: `a member of ${NAMES[output]}'s write group stops ${SYSTEM_NAMES[stage]}` }
   }
   const rivals = toMask(factors.find((candidates) => candidates.includes(id))!)
   return { cause: 'outranked', reason: `${NAMES[lowestBit(selectInputs(stage, mask) & rivals)]} takes precedence` }

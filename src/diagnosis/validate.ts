@@ -5,7 +5,7 @@ import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { RULES } from '../components/rules.js'
 import type { TransformWarning } from '../components/types.js'
-import { areQueriedTogether, userMembersOf } from '../components/write-group-queries.js'
+import { areQueriedTogether, userMembersOf, writeGroupsOf } from '../components/write-group-queries.js'
 import type { ReadingParts } from '../hierarchy/edits.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
 import { cycleWarning } from '../hierarchy/settle.js'
@@ -51,7 +51,7 @@ function checkRivals({ state, eid, mask, report }: Subject): void {
   }
   for (const id of idsIn(mask)) {
     const members = userMembersOf(state, eid, id)
-    if (members.length < 2 || areQueriedTogether(state.plans.groups, state.entities.stores[id], members)) continue
+    if (members.length < 2 || areQueriedTogether(writeGroupsOf(state), state.entities.stores[id], members)) continue
     report(
       'rival-overriders',
       `has ${members.length} components that override ${NAMES[id]}. Keep one, or read them in one queryWriteGroup.`,

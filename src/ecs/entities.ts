@@ -1,10 +1,11 @@
-import { addComponent, getAllEntities, hasComponent, Prefab, removeComponent, type EntityId, type World } from 'bitecs'
+import { addComponent, Prefab, removeComponent, type EntityId, type World } from 'bitecs'
 import { has, IDS } from '../components/catalog.js'
 import type { Id } from '../components/ids.js'
 import { createBitset, flipBit, hasBit, type Bitset } from '../memory/bitset.js'
 import { capacityError } from './checks.js'
 import { WorldHooks, type RemovalListener } from './hooks.js'
-import { isInWorld } from './internals.js'
+import { contextOf, isInWorld } from './internals.js'
+import { reviewQueries } from './queries.js'
 
 /** The room that one large edit took is given back. */
 const KEPT_QUEUE_LENGTH = 16_384
@@ -32,6 +33,8 @@ export class Entities {
   readonly #prefabs: Bitset
   /** Triples of entity, generation and component. Those below `claimed` are being announced by an outer call. */
   readonly #unannounced: number[] = []
+  /** How many components bitECS had registered when their records were last checked. */
+  #checkedCount: number
   #queued = 0
   #claimed = 0
 
@@ -51,7 +54,8 @@ export class Entities {
     })
     for (const id of IDS) this.hooks.watch(stores[id], (eid, isPresent) => this.#mirror(eid, id, isPresent))
     this.hooks.watch(Prefab, (eid, isPresent) => this.#setPrefab(eid, isPresent))
-    for (const eid of getAllEntities(world)) this.#setPrefab(eid, hasComponent(world, eid, Prefab))
+    this.#checkedCount = contextOf(world).componentCount
+    for (const [eid, list] of contextOf(world).entityComponents) this.#setPrefab(eid, list.has(Prefab))
   }
 
   fits(eid: EntityId): boolean {
@@ -68,6 +72,16 @@ export class Entities {
 
   has(eid: EntityId, id: Id): boolean {
     return has(this.mask[eid], id)
+  }
+
+  /** Whether bitECS's `registerComponent` has replaced one of our records, and so its hooks, since the last call. */
+  hasLostRecord(): boolean {
+    const { componentCount, componentMap } = contextOf(this.world)
+    const checked = this.#checkedCount
+    this.#checkedCount = componentCount
+    if (componentCount > checked)
+      for (const store of this.stores) if (componentMap.get(store)!.id >= checked) return true
+    return false
   }
 
   /** Adds a component at identity, unless the entity has it. Returns whether it did. */
@@ -97,8 +111,13 @@ export class Entities {
         else removeComponent(world, eid, this.stores[id])
       } catch (error) {
         // bitECS itself trips over an entity that an observer removes in mid-call.
-        if (generation[eid] === unannounced[at + 1] || (error as Error)?.name !== 'TypeError')
-          (errors ??= []).push(error)
+        const isAlive = generation[eid] === unannounced[at + 1]
+        if (isAlive || (error as Error)?.name !== 'TypeError') (errors ??= []).push(error)
+        if (!isAlive) continue
+        // It has stopped short of its list of components, and of the remaining queries.
+        const context = contextOf(world)
+        context.entityComponents.get(eid)![this.has(eid, id) ? 'add' : 'delete'](this.stores[id])
+        reviewQueries(context, eid, this.stores[id], errors!)
       }
     }
     this.#claimed = this.#queued = start

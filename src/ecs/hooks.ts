@@ -1,17 +1,9 @@
 // Hooks into bitECS's private data, for the events that its observers cannot give. Observers skip prefabs, run in any
 // order among the user's, see an entity that is half removed, and are dropped by anyone's `removeQuery`.
 // `version-check.ts` runs every hook against the installed bitECS.
-import {
-  observe,
-  onSet,
-  Prefab,
-  registerComponent,
-  removeComponent,
-  type EntityId,
-  type World,
-  type WorldContext,
-} from 'bitecs'
-import { contextOf, relationOf } from './internals.js'
+import { Prefab, registerComponent, type EntityId, type World, type WorldContext } from 'bitecs'
+import { contextOf } from './internals.js'
+import { leaveQuery, reviewQueries, type Query } from './queries.js'
 
 export interface RemovalListener {
   /** `removeEntity` has begun. The entity is whole, and no observer has run. */
@@ -22,8 +14,6 @@ export interface RemovalListener {
 
 /** It may be told of a state that it already knows. */
 export type ComponentListener = (eid: EntityId, isPresent: boolean) => void
-
-type Query = WorldContext['queries'] extends Set<infer Item> ? Item : never
 
 const NO_PENDING_REMOVALS = { has: (): boolean => false, remove(): void {} }
 
@@ -37,12 +27,12 @@ type ComponentList = Set<object> & { eid: EntityId }
 function createListHook(hooks: WorldHooks): (list: ComponentList, eid: EntityId) => ComponentList {
   function add(this: ComponentList, component: object): ComponentList {
     Set.prototype.add.call(this, component)
-    hooks.listChanged(this.eid, component, this.has(Prefab))
+    hooks.listChanged(this, component, true)
     return this
   }
   function remove(this: ComponentList, component: object): boolean {
     const wasListed = Set.prototype.delete.call(this, component)
-    hooks.listChanged(this.eid, component, false)
+    hooks.listChanged(this, component, false)
     return wasListed
   }
   return (list, eid) => {
@@ -56,10 +46,12 @@ function createListHook(hooks: WorldHooks): (list: ComponentList, eid: EntityId)
 export class WorldHooks {
   readonly #context: WorldContext
   readonly #watchers = new Map<object, Set<(eid: EntityId) => boolean>>()
-  readonly #pairWatchers = new Map<(eid: EntityId) => void, unknown>()
-  readonly #undoings = new Set<() => void>()
+  /** Told of every component that comes or goes, after the observers. That is the only way to hear of any pair. */
+  readonly listWatchers = new Set<(eid: EntityId, component: object) => void>()
+  /** What `releaseTransforms` must run. */
+  readonly undoings = new Set<() => void>()
   /** The entities whose `removeEntity` is under way, outermost first. */
-  readonly #removals: EntityId[] = []
+  readonly removals: EntityId[] = []
   #wasEditedInRemoval = false
 
   constructor(
@@ -77,7 +69,7 @@ export class WorldHooks {
     // The first thing that removeEntity asks, and the last that it does before it clears the entity's masks.
     this.#override(entitiesWithRelations, 'has', (eid: EntityId) => {
       if (entityComponents.has(eid)) listener.removing(eid)
-      this.#removals.push(eid)
+      this.removals.push(eid)
       return hasRelations(eid)
     })
     this.#override(entityComponents, 'delete', (eid: EntityId) => {
@@ -110,57 +102,38 @@ export class WorldHooks {
     })
   }
 
-  /** Reports each entity that has gained or lost a target of the relation. Returns how to stop. */
-  watchPairs(relation: unknown, listener: (eid: EntityId) => void): () => void {
-    this.#pairWatchers.set(listener, relation)
-    return this.undoable(() => this.#pairWatchers.delete(listener))
-  }
-
-  /** Takes the component off every entity that inherits it through `IsA`, which ends by setting it. */
-  refuseInheritance(component: object): void {
-    this.undoable(observe(this.world, onSet(component), (eid) => removeComponent(this.world, eid, component)))
-  }
-
   isBeingRemoved(eid: EntityId): boolean {
-    return this.#removals.includes(eid)
+    return this.removals.includes(eid)
   }
 
-  /** An observer that throws leaves its removal unfinished for good. */
-  forgetUnfinishedRemovals(): void {
-    if (this.#removals.length > 0) this.#removals.length = 0
-  }
-
-  /** Has `undo` run on `release`. Returns a function that runs it sooner. */
+  /** Has `undo` run when the world is released. Returns a function that runs it sooner. */
   undoable(undo: () => void): () => void {
-    this.#undoings.add(undo)
-    return () => void (this.#undoings.delete(undo) && undo())
+    this.undoings.add(undo)
+    return () => void (this.undoings.delete(undo) && undo())
   }
 
-  release(): void {
-    for (const undo of this.#undoings) undo()
-    this.#undoings.clear()
-  }
-
-  /** `wentUnheard`: bitECS told no query of the change. */
-  listChanged(eid: EntityId, component: object, wentUnheard: boolean): void {
-    if (this.#removals.length > 0 && this.isBeingRemoved(eid)) this.#wasEditedInRemoval = true
-    if (wentUnheard) this.#watchers.get(component)?.forEach((notify) => notify(eid))
-    const relation = this.#pairWatchers.size > 0 && relationOf(component)
-    if (relation) for (const [notify, watched] of this.#pairWatchers) if (watched === relation) notify(eid)
+  listChanged(list: ComponentList, component: object, wasAdded: boolean): void {
+    const { eid } = list
+    const isPrefab = list.has(Prefab)
+    if (this.removals.length > 0 && this.isBeingRemoved(eid)) this.#wasEditedInRemoval = true
+    // bitECS tells no query of what a prefab gains.
+    if (isPrefab && wasAdded) this.#watchers.get(component)?.forEach((notify) => notify(eid))
+    if (this.listWatchers.size > 0) for (const notify of this.listWatchers) notify(eid, component)
+    // It also leaves the queries alone when the tag comes or goes, and lets a prefab in when it loses a component.
+    if (component !== Prefab && (wasAdded || !isPrefab)) return
+    const errors: unknown[] = []
+    if (!this.isBeingRemoved(eid)) reviewQueries(this.#context, eid, component, errors)
+    if (errors.length > 0) throw errors[0]
   }
 
   #endRemoval(eid: EntityId): void {
-    const removals = this.#removals
+    const removals = this.removals
     const context = this.#context
     while (removals.includes(eid) && removals.pop() !== eid);
     if (!this.#wasEditedInRemoval) return
     this.#wasEditedInRemoval = removals.length > 0
     // An observer's edit may have put the entity back into a query that bitECS had already taken it out of.
-    for (const query of context.queries) {
-      if (!query.has(eid)) continue
-      query.toRemove.add(eid)
-      context.dirtyQueries.add(query)
-    }
+    for (const query of context.queries) if (query.has(eid)) leaveQuery(context, query, eid)
   }
 
   #override(target: object, method: string, value: (eid: EntityId, list: never) => unknown): void {

@@ -17,8 +17,9 @@ export function isInWorld(world: World, eid: EntityId): boolean {
   return contextOf(world).entityComponents.has(eid)
 }
 
-export function countComponents(world: World, eid: EntityId): number {
-  return contextOf(world).entityComponents.get(eid)!.size
+/** bitECS's own list, without the copy that `getEntityComponents` makes. */
+export function componentsOf(world: World, eid: EntityId): ReadonlySet<object> {
+  return contextOf(world).entityComponents.get(eid)!
 }
 
 export function usesVersioning(world: World): boolean {

@@ -2,7 +2,6 @@ import {
   addComponent,
   addEntity,
   addPrefab,
-  createRelation,
   createWorld,
   observe,
   onAdd,
@@ -15,7 +14,8 @@ import { TransformError } from '../errors/errors.js'
 import { WorldHooks } from './hooks.js'
 import { contextOf, SUPPORTED_BITECS, upcomingId } from './internals.js'
 
-const EXPECTED_EVENTS = 'added,onAdd,dropped,onRemove,added,onAdd,removing,onRemove,removed,added,pair,pair'
+/** The booleans are what a watcher hears of the component's presence. */
+const EXPECTED_EVENTS = 'true,onAdd,false,onRemove,true,onAdd,removing,onRemove,removed,true'
 
 let isLibraryChecked = false
 
@@ -30,21 +30,18 @@ function hasExpectedShape(world: World): boolean {
 function recordEvents(): string {
   const world = createWorld()
   const component = {}
-  const relation = createRelation()
-  const events: string[] = []
+  const events: (string | boolean)[] = []
   const note = (event: string) => (): void => void events.push(event)
   observe(world, onAdd(component), note('onAdd'))
   observe(world, onRemove(component), note('onRemove'))
   const hooks = new WorldHooks(world, { removing: note('removing'), removed: note('removed') })
-  hooks.watch(component, (_, isPresent) => events.push(isPresent ? 'added' : 'dropped'))
-  hooks.watchPairs(relation, note('pair'))
+  hooks.watch(component, (_, isPresent) => events.push(isPresent))
 
   const eid = addEntity(world, component)
   removeComponent(world, eid, component)
   addComponent(world, eid, component)
   removeEntity(world, eid)
   if (upcomingId(world, 0) === addPrefab(world)) addComponent(world, eid, component)
-  addEntity(world, relation(eid))
   return events.join()
 }
 

@@ -15,8 +15,8 @@ export function requireOneOf(name: string, value: unknown, ...choices: unknown[]
 
 /** `known` has the right names as its keys. */
 export function warnOfUnknownOptions(settings: Parameters<typeof warn>[0], options: object, known: object): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (value !== undefined && !(name in known))
+  for (const name in options) {
+    if (!(name in known) && options[name as never] !== undefined)
       warn(settings, 'unknown-option', `There is no option ${show(name)}. Check its spelling.`)
   }
 }

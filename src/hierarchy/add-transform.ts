@@ -2,9 +2,9 @@ import type { EntityId, World } from 'bitecs'
 import type { ReadonlyQuat, ReadonlyVec2, ReadonlyVec3 } from 'gl-matrix'
 import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
-import { optionError } from '../errors/options.js'
+import { optionError, warnOfUnknownOptions } from '../errors/options.js'
 import { isXyz, readVector, type Xyz, type Xyzw } from '../maths/vectors.js'
-import { assign, assignRotation, assignScale, type EditingParts } from './edits.js'
+import { assign, assignRotation, assignScale, readTrueValue, type EditingParts } from './edits.js'
 import { currentStateOf, finishEdit } from './helper-call.js'
 import { checkParent, reparent } from './reparent.js'
 
@@ -22,14 +22,15 @@ export interface TransformValues {
 }
 
 const [positionList, rotationList, scaleList, uniformScale] = [3, 4, 3, 1].map((length) => new Float64Array(length))
+const KNOWN_VALUES = { position: 0, rotation: 0, angle: 0, scale: 0, parent: 0 }
 const flat = { x: 0, y: 0, z: 0 }
 
-function withDepth({ entities, storage }: EditingParts, eid: EntityId, position: unknown): unknown {
+function withDepth(parts: EditingParts, eid: EntityId, position: unknown): unknown {
   const list = position as number[]
   if (isXyz(position) ? 'z' in position : list?.length !== 2) return position
   flat.x = (position as Xyz).x ?? list[0]
   flat.y = (position as Xyz).y ?? list[1]
-  flat.z = entities.has(eid, Id.Translation) ? storage.values[Id.Translation][2][eid] : 0
+  flat.z = parts.entities.has(eid, Id.Translation) ? readTrueValue(parts, Id.Translation, eid, positionList)[2] : 0
   return flat
 }
 
@@ -63,4 +64,5 @@ export function addTransform(world: World, eid: EntityId, values: TransformValue
   if (parent !== undefined) reparent(state, eid, parent ?? 0)
   state.entities.add(eid, Id.LocalToWorld)
   finishEdit(state)
+  warnOfUnknownOptions(state.settings, values, KNOWN_VALUES)
 }

@@ -12,12 +12,10 @@ import {
 import { BOOKKEEPING_MASK, has, lowestBit } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
-import { countComponents, readComponent, relationOf, targetOf } from '../ecs/internals.js'
+import { componentsOf, readComponent, relationOf, targetOf } from '../ecs/internals.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
-import { countBits } from '../memory/bitset.js'
-import { readValue } from '../memory/values.js'
 import type { Parts } from '../world/state.js'
-import { assign, type EditingParts } from './edits.js'
+import { assign, readTrueValue, type EditingParts } from './edits.js'
 import { currentStateOf, finishEdit } from './helper-call.js'
 import { subtreeOf } from './relatives.js'
 import { makeRoot } from './reparent.js'
@@ -33,17 +31,18 @@ interface ComponentCopy {
 const value = new Float64Array(16)
 
 function copyTransform(parts: EditingParts, source: EntityId, clone: EntityId, clones: Clones): void {
-  const { entities, parenting, storage } = parts
+  const { entities, parenting } = parts
   const parent = parenting.currentParent(source)
   const mask = entities.mask[source]
   for (let ids = mask & ~BOOKKEEPING_MASK & ~(1 << Id.Parent); ids; ids &= ids - 1) {
-    assign(parts, clone, lowestBit(ids), readValue(storage, lowestBit(ids), source, value))
+    assign(parts, clone, lowestBit(ids), readTrueValue(parts, lowestBit(ids), source, value))
   }
   if (!has(mask, Id.Parent)) return
   value[0] = clones.get(parent) ?? parent
   assign(parts, clone, Id.Parent, value)
   // A live entity cannot follow a prefab, or a parent that is gone.
-  if (entities.isPrefab(value[0]) || parenting.isOrphan(source)) makeRoot(parts, clone)
+  if (entities.isPrefab(value[0]) || parenting.isOrphan(clone)) makeRoot(parts, clone)
+  else if (!parent && parenting.isOrphan(source)) makeRoot(parts, clone)
 }
 
 function readUserComponents(
@@ -53,9 +52,7 @@ function readUserComponents(
 ): ComponentCopy[] {
   const { world } = entities
   const copies: ComponentCopy[] = []
-  if (countComponents(world, source) === countBits(entities.mask[source]) + Number(entities.isPrefab(source)))
-    return copies
-  for (const original of getEntityComponents(world, source) as object[]) {
+  for (const original of componentsOf(world, source)) {
     if (original === Prefab || entities.stores.includes(original) || features.components.has(original)) continue
     const relation = relationOf(original)
     const target = targetOf(original)

@@ -6,12 +6,24 @@ import { Id } from '../components/ids.js'
 import { eulerOwnerOf } from '../components/rules.js'
 import { quaternionToEuler } from '../maths/euler.js'
 import { newVector } from '../maths/scratch.js'
-import { writeValue } from '../memory/values.js'
+import { acceptValue, readValue, writeValue } from '../memory/values.js'
 import type { Parts } from '../world/state.js'
 
 /** What reading a transform takes. Reading may take in a raw write to `Parent.value`. */
 export type ReadingParts = Parts<'entities' | 'storage' | 'parenting' | 'plans' | 'features'>
 export type EditingParts = ReadingParts & Parts<'tree' | 'edits'>
+
+/** A component's value. Between an interpolated entity's steps, that is the true one rather than the one shown. */
+export function readTrueValue(
+  { storage, features }: Parts<'storage' | 'features'>,
+  id: Id,
+  eid: EntityId,
+  out: Float64Array,
+): Float64Array {
+  readValue(storage, id, eid, out)
+  features.motion?.correct(eid, id, out)
+  return out
+}
 
 /** Writes a component that the entity has, with what must come before and after, but does not mark the entity. */
 export function overwrite(parts: EditingParts, eid: EntityId, id: Id, value: ArrayLike<number>): void {
@@ -27,6 +39,7 @@ export function overwrite(parts: EditingParts, eid: EntityId, id: Id, value: Arr
 export function assign(parts: EditingParts, eid: EntityId, id: Id, value: ArrayLike<number>): void {
   parts.entities.add(eid, id)
   overwrite(parts, eid, id, value)
+  if (eulerOwnerOf(parts.entities.mask[eid], id)) acceptValue(parts.storage, id, eid)
   parts.edits.markChanged(eid)
 }
 

@@ -2,7 +2,8 @@ import type { EntityId } from 'bitecs'
 import { BOOKKEEPING_MASK, has, lowestBit } from '../components/catalog.js'
 import { Id, INNER_STAGES, Stage } from '../components/ids.js'
 import { PlanTable, scaleSourceOf, type Plan } from '../components/plan.js'
-import { WriteGroupTable } from '../components/write-group-table.js'
+import { RULES } from '../components/rules.js'
+import type { WriteGroupTable } from '../components/write-group-table.js'
 import type { Entities } from '../ecs/entities.js'
 import { flipBit, type Bitset } from '../memory/bitset.js'
 import type { Storage } from '../memory/storage.js'
@@ -13,7 +14,8 @@ function flipEach(sets: readonly Bitset[], which: number, eid: EntityId): void {
 
 /** Which plan each entity follows. */
 export class EntityPlans {
-  readonly groups: WriteGroupTable
+  /** Made by `writeGroupsOf`, so that a bundle that uses none leaves them out. */
+  groups: WriteGroupTable | undefined
   /** The stages that any entity has ever needed, and the components that were ever watched. */
   stagesInUse = 0
   watchedInUse = 0
@@ -24,7 +26,6 @@ export class EntityPlans {
     private readonly entities: Entities,
     private readonly storage: Storage,
   ) {
-    this.groups = new WriteGroupTable(entities.world, entities.stores)
     this.#planOf = new Int32Array(storage.layout.ids)
   }
 
@@ -38,10 +39,16 @@ export class EntityPlans {
     return this.#table.list[this.#planOf[eid]]
   }
 
+  /** The stages that a member of their output's write group stops. Among the built-in ones, only a child's TRS is. */
+  blockedStages(eid: EntityId, mask: number): number {
+    if (this.groups) return this.groups.blockedStages(eid, mask)
+    return mask & RULES[Stage.LocalToParent].inputs ? 1 << Stage.TrsToLocalToWorld : 0
+  }
+
   /** The plan for an entity with the components in `mask`, linked to `parent` or (with 0) to none. */
   under(eid: EntityId, mask: number, parent: EntityId): Plan {
     const parentScale = parent && has(mask, Id.ParentScaleInverse) ? scaleSourceOf(this.entities.mask[parent]) : 0
-    return this.#table.find(mask & ~BOOKKEEPING_MASK, this.groups.blockedStages(eid, mask), parent !== 0, parentScale)
+    return this.#table.find(mask & ~BOOKKEEPING_MASK, this.blockedStages(eid, mask), parent !== 0, parentScale)
   }
 
   /** Writes the plan where the backends read it. */

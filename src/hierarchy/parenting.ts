@@ -94,13 +94,7 @@ export class Parenting {
     this.readNewChildren()
     const { spans } = this.parts.storage.extent
     for (let at = 0; at < spans.length; at += 2)
-      this.#findRawWritesIn(spans[at], spans[at + 1], this.parts.settings.changeDetection === 'manual')
-  }
-
-  /** The same for prefabs alone, marked or not. */
-  findRawWritesOnPrefabs(): void {
-    this.readNewChildren()
-    for (const word of this.parts.entities.prefabWords) this.#findRawWritesIn(word, word + 1, false)
+      this.findRawWritesIn(spans[at], spans[at + 1], this.parts.settings.changeDetection === 'manual')
   }
 
   /** Call when the entity has gained or lost Parent. */
@@ -138,7 +132,7 @@ export class Parenting {
     this.#move(eid, 0)
   }
 
-  #findRawWritesIn(fromWord: number, toWord: number, onlyMarked: boolean): void {
+  findRawWritesIn(fromWord: number, toWord: number, onlyMarked: boolean): void {
     const { backend, storage, edits } = this.parts
     if (!backend.findRewrittenParents(fromWord, toWord, Number(onlyMarked))) return
     for (let word = fromWord; word < toWord; word++) {
@@ -167,7 +161,7 @@ export class Parenting {
   #resetParentScale(child: EntityId, parent: EntityId): void {
     const { entities, storage, edits, plans } = this.parts
     if (!entities.has(child, Id.ParentScaleInverse)) return
-    if (has(plans.groups.blockedStages(child, entities.mask[child]), Stage.ParentScaleInverse)) return
+    if (has(plans.blockedStages(child, entities.mask[child]), Stage.ParentScaleInverse)) return
     const wasComputed = !hasBit(edits.reparented, child) && has(plans.last(child).stages, Stage.ParentScaleInverse)
     if (wasComputed || scaleSourceOf(entities.mask[parent])) resetValue(storage, Id.ParentScaleInverse, child)
   }

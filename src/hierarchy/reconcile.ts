@@ -1,12 +1,14 @@
 // The parent system's edits to the world: Child, PreviousParent, and making roots of orphans.
 import type { EntityId } from 'bitecs'
 import { Id } from '../components/ids.js'
+import { warnOnce } from '../errors/notices.js'
 import type { Parts } from '../world/state.js'
 import type { EditingParts } from './edits.js'
 import { makeRoot } from './reparent.js'
+import { hasLinkedChild } from './tree.js'
 
 function needsComponent({ entities, tree }: Parts<'entities' | 'tree'>, eid: EntityId, id: Id): boolean {
-  return !entities.isPrefab(eid) && (id === Id.Child ? tree.hasLinkedChild(eid) : tree.linkedParent(eid) !== 0)
+  return !entities.isPrefab(eid) && (id === Id.Child ? hasLinkedChild(tree, eid) : tree.linkedParent(eid) !== 0)
 }
 
 function recordParent({ storage, tree }: Parts<'storage' | 'tree'>, eid: EntityId): void {
@@ -25,10 +27,15 @@ function reconcileComponent(parts: EditingParts, eid: EntityId, id: Id): void {
   else parts.entities.remove(eid, id)
 }
 
-export function reconcile(parts: EditingParts, eid: EntityId): void {
+export function reconcile(parts: EditingParts & Parts<'notices'>, eid: EntityId): void {
   const { entities, tree, parenting } = parts
   if (entities.mask[eid] === 0) return
-  if (!tree.linkedParent(eid) && !entities.isPrefab(eid) && parenting.isOrphan(eid)) makeRoot(parts, eid)
+  if (!tree.linkedParent(eid) && !entities.isPrefab(eid) && parenting.isOrphan(eid)) {
+    const parent = tree.parentOf[eid]
+    if (entities.isPrefab(parent))
+      warnOnce(parts, 'prefab-parent', `Entity ${eid} cannot follow prefab ${parent}. Tag its whole hierarchy.`, [eid])
+    makeRoot(parts, eid)
+  }
   reconcileComponent(parts, eid, Id.PreviousParent)
   if (entities.has(eid, Id.PreviousParent)) recordParent(parts, eid)
   reconcileComponent(parts, eid, Id.Child)

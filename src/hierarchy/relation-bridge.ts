@@ -12,6 +12,7 @@ import {
 } from 'bitecs'
 import { idsIn, LINK_MASK } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
+import { relationOf } from '../ecs/internals.js'
 import { addFeature, deleteFeature, type Feature } from '../world/features.js'
 import { stateOf, type Parts } from '../world/state.js'
 import type { EditingParts } from './edits.js'
@@ -38,8 +39,12 @@ class RelationBridge implements ParentSource, Feature {
     private readonly relation: Relation<unknown>,
   ) {
     const { hooks, stores, world } = parts.entities
+    const notePair = (eid: EntityId, component: object): void => {
+      if (relationOf(component) === relation && parts.entities.fits(eid)) this.stale.add(eid)
+    }
+    hooks.listWatchers.add(notePair)
     this.stoppers = [
-      hooks.watchPairs(relation, (eid) => parts.entities.fits(eid) && this.stale.add(eid)),
+      hooks.undoable(() => hooks.listWatchers.delete(notePair)),
       ...[...idsIn(LINK_MASK).map((id) => stores[id]), Prefab].map((component) =>
         hooks.watch(component, (eid) => this.review(eid)),
       ),

@@ -5,6 +5,12 @@ import { currentStateOf } from './helper-call.js'
 
 type RelativeParts = Parts<'entities' | 'tree' | 'parenting'>
 
+/** Reads the Parent of new children and, for a prefab, of all prefabs, marked or not. */
+function findRawWritesAround({ entities, parenting }: RelativeParts, eid: EntityId): void {
+  parenting.readNewChildren()
+  if (entities.isPrefab(eid)) for (const word of entities.prefabWords) parenting.findRawWritesIn(word, word + 1, false)
+}
+
 /** Appends the entities whose Parent names `parent`, linked or not. */
 function appendChildren({ tree, parenting }: RelativeParts, parent: EntityId, list: EntityId[]): EntityId[] {
   for (let child = tree.firstChild[parent], next; child; child = next) {
@@ -18,8 +24,8 @@ function appendChildren({ tree, parenting }: RelativeParts, parent: EntityId, li
 
 /** An entity and everything under it, parents first, with raw writes taken into account. */
 export function subtreeOf(parts: RelativeParts, root: EntityId): EntityId[] {
-  if (parts.entities.isPrefab(root)) parts.parenting.findRawWritesOnPrefabs()
-  else parts.parenting.findRawWrites()
+  findRawWritesAround(parts, root)
+  if (!parts.entities.isPrefab(root)) parts.parenting.findRawWrites()
   const members = [root]
   for (let index = 0; index < members.length; index++) {
     const firstNew = members.length
@@ -31,8 +37,7 @@ export function subtreeOf(parts: RelativeParts, root: EntityId): EntityId[] {
 }
 
 export function linkedChildren(parts: RelativeParts, eid: EntityId): EntityId[] {
-  if (parts.entities.isPrefab(eid)) parts.parenting.findRawWritesOnPrefabs()
-  else parts.parenting.readNewChildren()
+  findRawWritesAround(parts, eid)
   return appendChildren(parts, eid, []).filter((child) => parts.tree.linkedParent(child))
 }
 

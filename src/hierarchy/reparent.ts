@@ -6,6 +6,7 @@ import { requireEntity } from '../ecs/checks.js'
 import { TransformError } from '../errors/errors.js'
 import { copyValue } from '../memory/values.js'
 import { assign, type EditingParts, type ReadingParts } from './edits.js'
+import { nextUnder } from './tree.js'
 
 /**
  * A parent within the child's subtree is no more steps below it than the subtree has entities, unless a raw write that
@@ -29,7 +30,7 @@ export function checkParent({ entities, tree, parenting }: EditingParts, child: 
     above && steps > 0 && limit-- > 0;
     above = parenting.currentParent(above)
   ) {
-    if (!(counted &&= tree.nextUnder(child, counted))) steps--
+    if (!(counted &&= nextUnder(tree, child, counted))) steps--
     if (above !== child) continue
     throw new TransformError(
       'cycle',

@@ -35,7 +35,7 @@ function hasWork({ needPlan, needBookkeeping }: PendingEdits, withParents: boole
 
 /** Returns `errors` with those that callbacks threw. */
 export function settleStructure(
-  parts: PlanningParts & Parts<'storage' | 'settings'>,
+  parts: PlanningParts & Parts<'settings' | 'notices'>,
   withParents: boolean,
   errors: unknown[] | undefined,
 ): unknown[] | undefined {

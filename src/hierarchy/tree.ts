@@ -37,21 +37,7 @@ export class Tree {
 
   /** Whether `child` counts among the children of `parent`. A live entity's do not include prefabs, as no query does. */
   isListedUnder(child: EntityId, parent: EntityId): boolean {
-    return this.parentOf[child] === parent && this.entities.isPrefab(child) === this.entities.isPrefab(parent)
-  }
-
-  hasLinkedChild(eid: EntityId): boolean {
-    for (let child = this.firstChild[eid]; child; child = this.nextSibling[child]) {
-      if (this.linkedParent(child) && this.isListedUnder(child, eid)) return true
-    }
-    return false
-  }
-
-  /** The entity after `eid` in a depth-first walk from `top`, or 0. */
-  nextUnder(top: EntityId, eid: EntityId): EntityId {
-    if (this.firstChild[eid]) return this.firstChild[eid]
-    while (eid && eid !== top && !this.nextSibling[eid]) eid = this.parentOf[eid]
-    return eid === top ? 0 : this.nextSibling[eid]
+    return this.parentOf[child] === parent && (!this.entities.isPrefab(child) || this.entities.isPrefab(parent))
   }
 
   attach(child: EntityId, parent: EntityId): void {
@@ -80,4 +66,18 @@ export class Tree {
     else nextSibling[previous] = next
     nextSibling[child] = this.parentOf[child] = 0
   }
+}
+
+export function hasLinkedChild(tree: Tree, eid: EntityId): boolean {
+  for (let child = tree.firstChild[eid]; child; child = tree.nextSibling[child]) {
+    if (tree.linkedParent(child) && tree.isListedUnder(child, eid)) return true
+  }
+  return false
+}
+
+/** The entity after `eid` in a depth-first walk from `top`, or 0. */
+export function nextUnder({ firstChild, nextSibling, parentOf }: Tree, top: EntityId, eid: EntityId): EntityId {
+  if (firstChild[eid]) return firstChild[eid]
+  while (eid && eid !== top && !nextSibling[eid]) eid = parentOf[eid]
+  return eid === top ? 0 : nextSibling[eid]
 }

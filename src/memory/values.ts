@@ -25,6 +25,11 @@ export function writeValue(storage: Storage, id: Id, eid: EntityId, value: Array
   }
 }
 
+/** Copies a component that is no matrix to its shadow, so that it is not taken for a raw write. Mark the entity. */
+export function acceptValue({ values, shadows }: Storage, id: Id, eid: EntityId): void {
+  for (let field = 0; field < values[id].length; field++) shadows[id][field][eid] = values[id][field][eid]
+}
+
 export function resetValue(storage: Storage, id: Id, eid: EntityId): void {
   writeValue(storage, id, eid, SHAPES[id].identity)
 }

@@ -9,6 +9,8 @@ export interface Loops {
 export interface Backend extends Loops {
   /** Fills the Rewritten set, and returns non-zero if it found any. */
   findRewrittenParents(fromWord: number, toWord: number, onlyMarked: number): number
+  /** The first word in which the output of an Euler stage may differ from its shadow, or else `toWord`. */
+  skipUnwritten(fromWord: number, toWord: number, stage: number, onlyMarked: number): number
 }
 
 /** A feature's place in propagation, which it fills for the entities in `storage.customInheritance`. */

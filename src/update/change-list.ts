@@ -1,50 +1,22 @@
 import type { EntityId } from 'bitecs'
 import { has, lowestBit } from '../components/catalog.js'
 import { Stage } from '../components/ids.js'
-import { createBitset, setBit, type Bitset } from '../memory/bitset.js'
+import { createBitset, type Bitset } from '../memory/bitset.js'
 import type { Storage } from '../memory/storage.js'
-
-/** Gathers the entities that move, over any number of updates, until its owner clears it. */
-export class MoveLog {
-  readonly bits: Bitset
-  isEmpty = true
-
-  constructor(private readonly storage: Storage) {
-    this.bits = createBitset(storage.layout.ids)
-  }
-
-  add(eid: EntityId): void {
-    setBit(this.bits, eid)
-    this.isEmpty = false
-  }
-
-  addAll(moved: Bitset): void {
-    if (this.storage.extent.merge(this.bits, moved)) this.isEmpty = false
-  }
-
-  clear(): void {
-    if (!this.isEmpty) this.storage.extent.clear(this.bits)
-    this.isEmpty = true
-  }
-}
+import type { MoveLog } from './move-log.js'
 
 /** The entities whose LocalToWorld changed. */
 export class ChangeList {
-  readonly #latest: MoveLog
-  readonly #logs: MoveLog[] = []
+  readonly logs: MoveLog[] = []
+  readonly #latest: Bitset
+  #hasAny = false
   readonly #list: EntityId[] = []
   #isListStale = false
   /** The roots were written by a system called alone, so a lone `localToParentSystem` belongs to the same update. */
   #awaitsPropagation = false
 
   constructor(private readonly storage: Storage) {
-    this.#latest = new MoveLog(storage)
-  }
-
-  openLog(): MoveLog {
-    const log = new MoveLog(this.storage)
-    this.#logs.push(log)
-    return log
+    this.#latest = createBitset(storage.layout.ids)
   }
 
   /** Empties the list if `stages` begin a new update. */
@@ -52,8 +24,9 @@ export class ChangeList {
     const writesRoots = has(stages, Stage.TrsToLocalToWorld)
     const writesChildren = has(stages, Stage.LocalToParent)
     if (!writesRoots && !writesChildren) return
-    if (!this.#latest.isEmpty && (writesRoots || !this.#awaitsPropagation)) {
-      this.#latest.clear()
+    if (this.#hasAny && (writesRoots || !this.#awaitsPropagation)) {
+      this.storage.extent.clear(this.#latest)
+      this.#hasAny = false
       this.#isListStale = true
     }
     this.#awaitsPropagation = !writesChildren
@@ -63,18 +36,17 @@ export class ChangeList {
   publish(hasInverses: boolean): void {
     const { dirty, extent } = this.storage
     const moved = dirty[Stage.Moved]
-    if (!extent.merge(this.#latest.bits, moved)) return
-    this.#latest.isEmpty = false
-    this.#isListStale = true
+    if (!extent.merge(this.#latest, moved)) return
+    this.#hasAny = this.#isListStale = true
     if (hasInverses) extent.merge(dirty[Stage.WorldToLocal], moved)
-    for (let index = 0; index < this.#logs.length; index++) this.#logs[index].addAll(moved)
+    for (let index = 0; index < this.logs.length; index++) this.logs[index].addAll(moved)
     extent.clear(moved)
   }
 
   read(): readonly EntityId[] {
     const list = this.#list
     if (!this.#isListStale) return list
-    const changed = this.#latest.bits
+    const changed = this.#latest
     let length = 0
     for (let word = -1; (word = this.storage.extent.nextWord(word, changed)) >= 0;) {
       for (let bits = changed[word]; bits; bits &= bits - 1) list[length++] = (word << 5) + lowestBit(bits)

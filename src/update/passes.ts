@@ -1,12 +1,13 @@
 // The passes over the entities in which the stages run.
 import { has, lowestBit } from '../components/catalog.js'
-import { Id, LOCAL_STAGES, Stage, WORLD_STAGES } from '../components/ids.js'
+import { EULER_STAGES, Id, LOCAL_STAGES, Stage, WORLD_STAGES } from '../components/ids.js'
 import { RULES, SCALE_FACTORS } from '../components/rules.js'
 import type { Parts } from '../world/state.js'
 import type { Loops } from './backend.js'
+import { findOverruledWrites, type OverrulingParts } from './overruled.js'
 import type { Propagation } from './propagation.js'
 
-export type PassParts = Parts<'settings' | 'storage' | 'plans' | 'changes'>
+export type PassParts = OverrulingParts & Parts<'plans' | 'changes'>
 
 const SCALE_INPUTS = RULES[Stage.CompositeScale].inputs | SCALE_FACTORS
 
@@ -14,8 +15,7 @@ const SCALE_INPUTS = RULES[Stage.CompositeScale].inputs | SCALE_FACTORS
 function inputsToWatch({ settings, plans }: PassParts, stages: number): number {
   if (settings.changeDetection === 'manual') return 0
   let inputs = stages & WORLD_STAGES ? 1 << Id.LocalToWorld : 0
-  for (; stages; stages &= stages - 1)
-    inputs |= RULES[lowestBit(stages)].inputs | (1 << RULES[lowestBit(stages)].output)
+  for (; stages; stages &= stages - 1) inputs |= RULES[lowestBit(stages)].inputs
   return inputs & plans.watchedInUse
 }
 
@@ -30,6 +30,7 @@ export function runPasses(parts: PassParts, propagation: Propagation, requested:
   const stages = requested & stagesInUse
   const watched = inputsToWatch(parts, requested)
 
+  for (let rest = stagesInUse & EULER_STAGES; rest; rest &= rest - 1) findOverruledWrites(parts, lowestBit(rest))
   if (has(stages, Stage.ParentScaleInverse)) {
     // A parent may have a higher id than its child, so all scales come first.
     runStages(loops, spans, stages & (1 << Stage.CompositeScale), watched & SCALE_INPUTS)

@@ -1,20 +1,23 @@
 import type { World } from 'bitecs'
 import { ALL_STAGES } from '../components/ids.js'
 import { TransformError } from '../errors/errors.js'
+import { giveNotices, warnOnce } from '../errors/notices.js'
 import { announceEdits } from '../hierarchy/helper-call.js'
 import type { PlanningParts } from '../hierarchy/replan.js'
 import { settleStructure } from '../hierarchy/settle.js'
-import { stateOf, type Parts } from '../world/state.js'
+import { stateOf } from '../world/state.js'
 import type { Loops } from './backend.js'
 import { runPasses, type PassParts } from './passes.js'
 import { Propagation } from './propagation.js'
+
+const REGISTERED_AGAIN = 'registerComponent has broken a transform component. Leave them to registerTransforms.'
 
 /** Runs updates: first the structure, where users' callbacks may run, and then the values, where none do. */
 export class Updater {
   isUpdating = false
   readonly #propagation: Propagation
 
-  constructor(private readonly parts: PlanningParts & PassParts & Parts<'backend'>) {
+  constructor(private readonly parts: PlanningParts & PassParts) {
     this.#propagation = new Propagation(parts)
   }
 
@@ -37,7 +40,9 @@ export class Updater {
     let errors: unknown[] | undefined
     this.isUpdating = true
     try {
-      parts.entities.hooks.forgetUnfinishedRemovals()
+      // An observer that throws leaves its removal unfinished for good.
+      while (parts.entities.hooks.removals.length > 0) parts.entities.hooks.removals.pop()
+      if (parts.entities.hasLostRecord()) warnOnce(parts, 'registered-again', REGISTERED_AGAIN)
       if (withParents) errors = announceEdits(parts)
       if (!isManual || !edits.isSettled) {
         // Any system may use up the marks, so under manual detection each looks at their parents first.
@@ -52,6 +57,7 @@ export class Updater {
     }
     // A callback's error waits until the update is whole.
     if (errors?.length) throw errors[0]
+    giveNotices(parts)
   }
 }
 

@@ -2,6 +2,7 @@ import type { World } from 'bitecs'
 import { IDS } from '../components/catalog.js'
 import { Entities } from '../ecs/entities.js'
 import { createStores } from '../ecs/stores.js'
+import type { Notice } from '../errors/notices.js'
 import { EntityPlans } from '../hierarchy/entity-plans.js'
 import { MatrixHandover } from '../hierarchy/handover.js'
 import { UpdateOrder } from '../hierarchy/order.js'
@@ -19,7 +20,7 @@ import type { Settings, TransformState } from './state.js'
 /** Builds the parts in order of need. The few that call back into later ones are handed the state as it fills. */
 export function createState(world: World, settings: Settings): TransformState {
   const { storage, backend, kernels } = startBackend(settings)
-  const state = { settings, storage, backend, kernels, features: new Features() } as {
+  const state = { settings, storage, backend, kernels, features: new Features(), notices: [] as Notice[] } as {
     -readonly [Name in keyof TransformState]: TransformState[Name]
   }
   state.components = createStores(storage, settings.capacity, createMatrixAccess(state))

@@ -24,6 +24,8 @@ export interface Feature {
   cloned?(clones: ReadonlyMap<EntityId, EntityId>): void
   /** Adds to the findings of `validateTransforms`. */
   validate?(findings: TransformWarning[]): void
+  /** `releaseTransforms` has begun, and the entities still have their components. */
+  releasing?(): void
   released?(): void
 }
 
@@ -47,6 +49,8 @@ export class Features {
   arena: Arena | undefined
   /** Set by the feature that brings them. */
   modes: InheritanceModes | undefined
+  /** Set by the feature that shows entities between steps. `correct` replaces shown numbers with the true ones. */
+  motion: { correct(eid: EntityId, id: Id, value: Float64Array): void } | undefined
   readonly byName = new Map<string, Feature>()
   /** Replaced, never edited, so that a feature may be added while they are being told of something. */
   all: readonly Feature[] = []

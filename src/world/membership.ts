@@ -5,7 +5,7 @@ import { Id } from '../components/ids.js'
 import type { EntityListener } from '../ecs/entities.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { reviewBookkeeping } from '../hierarchy/reconcile.js'
-import { resetValue } from '../memory/values.js'
+import { acceptValue, resetValue } from '../memory/values.js'
 import type { Parts } from './state.js'
 
 type MembershipParts = EditingParts & Parts<'handover' | 'features'>
@@ -14,6 +14,11 @@ function componentAdded(parts: MembershipParts, eid: EntityId, id: Id): void {
   const { edits, parenting } = parts
   resetValue(parts.storage, id, eid)
   if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
+  // What a quaternion holds when it first meets its Euler angles is no write that they undo.
+  if (parts.entities.mask[eid] >> Id.RotationEulerXYZ) {
+    acceptValue(parts.storage, Id.Rotation, eid)
+    acceptValue(parts.storage, Id.PostRotation, eid)
+  }
   edits.requestPlan(eid)
   edits.markChanged(eid)
   parts.features.notify('componentsChanged', eid)

@@ -65,6 +65,7 @@ export function releaseTransforms(world: World): void {
   if (!state) return
   const { entities, features } = state
   state.updater.requireIdle()
+  for (const feature of features.all) feature.releasing?.()
   for (const eid of getAllEntities(world)) {
     if (!entities.fits(eid)) continue
     for (const id of idsIn(entities.mask[eid])) entities.remove(eid, id)
@@ -73,7 +74,8 @@ export function releaseTransforms(world: World): void {
   for (const feature of features.all) feature.released?.()
   for (const eid of getAllEntities(world))
     if (isInWorld(world, eid)) removeComponent(world, eid, ...features.components)
-  entities.hooks.release()
+  for (const undo of entities.hooks.undoings) undo()
+  entities.hooks.undoings.clear()
   emptyStores(entities.stores)
   storeState(world, undefined)
   if (errors) throw errors[0]

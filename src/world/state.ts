@@ -3,6 +3,7 @@ import type { TransformComponents, TransformOptions } from '../components/types.
 import type { Entities } from '../ecs/entities.js'
 import { contentsOf } from '../ecs/internals.js'
 import { TransformError } from '../errors/errors.js'
+import type { Notice } from '../errors/notices.js'
 import type { EntityPlans } from '../hierarchy/entity-plans.js'
 import type { MatrixHandover } from '../hierarchy/handover.js'
 import type { UpdateOrder } from '../hierarchy/order.js'
@@ -36,6 +37,7 @@ export interface TransformState {
   readonly changes: ChangeList
   readonly updater: Updater
   readonly features: Features
+  readonly notices: Notice[]
 }
 
 export type Parts<Name extends keyof TransformState> = Pick<TransformState, Name>

@@ -1,5 +1,5 @@
 import { query, type QueryResult, type World } from 'bitecs'
-import { termsFor } from '../components/write-group-queries.js'
+import { termsFor, writeGroupsOf } from '../components/write-group-queries.js'
 import { show, TransformError } from '../errors/errors.js'
 import { stateOf } from './state.js'
 
@@ -20,7 +20,7 @@ function requireComponent(component: unknown): void {
  */
 export function addToWriteGroup(world: World, component: object, target: object): void {
   const { entities, edits, plans, storage } = stateOf(world)
-  const { groups } = plans
+  const groups = writeGroupsOf(stateOf(world))
   const { mask } = entities
   requireComponent(component)
   requireComponent(target)
@@ -41,7 +41,7 @@ export function addToWriteGroup(world: World, component: object, target: object)
  * Members of the groups of those in `read` are let through: reading `Rotation` admits the Euler components.
  */
 export function queryWriteGroup(world: World, { write, read = [] }: WriteGroupQuery): QueryResult {
-  const { groups } = stateOf(world).plans
+  const groups = writeGroupsOf(stateOf(world))
   if (!Array.isArray(write) || !Array.isArray(read)) {
     throw new TransformError('bad-component', 'Pass queryWriteGroup { write: [...], read: [...] }.')
   }

@@ -1,4 +1,4 @@
-import { addComponent, removeComponent, type EntityId } from 'bitecs'
+import { addComponent, observe, onSet, removeComponent, type EntityId } from 'bitecs'
 import { lowestBit } from '../../components/catalog.js'
 import { ALL_STAGES, Id } from '../../components/ids.js'
 import type { TransformWarning } from '../../components/types.js'
@@ -10,7 +10,7 @@ import { finishEdit } from '../../hierarchy/helper-call.js'
 import { clearBit, createBitset, setBit, type Bitset } from '../../memory/bitset.js'
 import { matricesOf } from '../../memory/storage.js'
 import { matricesDiffer, writeValue } from '../../memory/values.js'
-import type { MoveLog } from '../../update/change-list.js'
+import { MoveLog } from '../../update/move-log.js'
 import type { Feature } from '../../world/features.js'
 import type { TransformState } from '../../world/state.js'
 import { addToWriteGroup } from '../../world/write-groups.js'
@@ -54,9 +54,10 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
     this.targets = new Array<undefined>(capacity + 1).fill(undefined)
     this.pushed = createBitset(parts.storage.layout.ids)
     this.noticed = createBitset(parts.storage.layout.ids)
-    this.moved = parts.changes.openLog()
+    this.moved = new MoveLog(parts)
     addToWriteGroup(world, this.Pulled, parts.components.LocalToWorld)
-    hooks.refuseInheritance(this.Pulled)
+    // `IsA` ends by setting each component that it copied, and an instance has no object to follow.
+    hooks.undoable(observe(world, onSet(this.Pulled), (eid) => removeComponent(world, eid, this.Pulled)))
   }
 
   link(eid: EntityId, thing: Thing, { direction = 'push', removeWithEntity = false }: LinkOptions = {}): void {
@@ -120,8 +121,11 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
       this.warnOnce('link-loop', 'A pushed object and a pulled one keep moving each other. Unlink one of them.')
       break
     }
-    if (this.abandoned.size === 0) return
-    for (const thing of this.abandoned) if (this.abandoned.delete(thing)) this.driver.remove(thing)
+    if (this.abandoned.size > 0) this.removeAbandoned()
+  }
+
+  released(): void {
+    this.removeAbandoned()
   }
 
   transformLost(eid: EntityId): void {
@@ -132,6 +136,10 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
 
   validate(findings: TransformWarning[]): void {
     for (const link of this.links) if (link) findings.push(...findLinkFaults(link))
+  }
+
+  private removeAbandoned(): void {
+    for (const thing of this.abandoned) if (this.abandoned.delete(thing)) this.driver.remove(thing)
   }
 
   private drop(eid: EntityId): void {

@@ -8,7 +8,7 @@ import type { Entities } from '../../ecs/entities.js'
 import { LiveQuery } from '../../ecs/live-query.js'
 import { TransformError } from '../../errors/errors.js'
 import { matricesOf } from '../../memory/storage.js'
-import type { MoveLog } from '../../update/change-list.js'
+import { MoveLog } from '../../update/move-log.js'
 import { defineFeature, type Feature } from '../../world/features.js'
 import { stateOf, type Parts } from '../../world/state.js'
 import type { ThreeObject } from './convert.js'
@@ -23,7 +23,7 @@ class Instancing implements Feature {
 
   constructor(private readonly parts: Parts<'entities' | 'storage' | 'changes'>) {
     this.places = new Array<undefined>(parts.entities.capacity + 1).fill(undefined)
-    this.moved = parts.changes.openLog()
+    this.moved = new MoveLog(parts)
   }
 
   linkOf(mesh: object): InstanceLink | undefined {
@@ -57,8 +57,10 @@ class Instancing implements Feature {
     }
   }
 
-  released(): void {
+  /** Before the entities lose LocalToWorld, which would hide their instances. */
+  releasing(): void {
     for (const link of this.links.values()) link.giveBack()
+    this.links.clear()
   }
 
   private writeMoved(): void {

@@ -6,7 +6,7 @@ import { TransformError, warn } from '../../errors/errors.js'
 import type { Clones } from '../../hierarchy/clone.js'
 import { RangeAllocator } from '../../memory/ranges.js'
 import { EntityReferences } from '../../memory/references.js'
-import type { MoveLog } from '../../update/change-list.js'
+import { MoveLog } from '../../update/move-log.js'
 import type { Feature, FeatureParts } from '../../world/features.js'
 import type { Parts } from '../../world/state.js'
 import { BindPoses, type BindPose } from './bind-poses.js'
@@ -67,7 +67,7 @@ export class SkinRegistry implements Feature {
     this.schedule = new SkinSchedule(this.palettes)
     this.ranges = new RangeAllocator(jointCapacity)
     this.poses = new BindPoses(this.palettes.inverseBinds)
-    this.moved = parts.changes.openLog()
+    this.moved = new MoveLog(parts)
     this.jointUses = new EntityReferences(this.palettes.joints, parts.storage.layout.ids)
     this.owners = new Int32Array(jointCapacity)
   }

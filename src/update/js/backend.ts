@@ -13,13 +13,14 @@ import { composeWorldToLocal } from '../../systems/world-to-local.js'
 import type { Backend } from '../backend.js'
 import type { Kernels } from '../kernels.js'
 import { storeCompositeRotation, storeEuler, storeTrs } from './compose.js'
-import { Detector, makeDirty } from './detect.js'
+import { detectChanges, findRewrittenParents, makeDirty, takeInMarks, viewAsBits } from './detect.js'
 import { propagate } from './propagate.js'
 
 const result = new Float64Array(16)
 
 export class JsBackend implements Backend, Inputs {
-  readonly #detector: Detector
+  readonly #values: Int32Array[][]
+  readonly #shadows: Int32Array[][]
   readonly #scratch = createValueScratch()
   /** Whose values `read` gives. */
   #source: EntityId = 0
@@ -28,7 +29,8 @@ export class JsBackend implements Backend, Inputs {
     private readonly storage: Storage,
     private readonly kernels: Kernels,
   ) {
-    this.#detector = new Detector(storage)
+    this.#values = viewAsBits(storage.values)
+    this.#shadows = viewAsBits(storage.shadows)
   }
 
   read(id: Id): Float64Array {
@@ -36,14 +38,22 @@ export class JsBackend implements Backend, Inputs {
   }
 
   findRewrittenParents(fromWord: number, toWord: number, onlyMarked: number): number {
-    return this.#detector.findRewrittenParents(fromWord, toWord, onlyMarked)
+    return findRewrittenParents(this.storage, fromWord, toWord, onlyMarked)
+  }
+
+  /** The caller's own comparison is as fast as one here would be. */
+  skipUnwritten(fromWord: number): number {
+    return fromWord
   }
 
   runStages(fromWord: number, toWord: number, stages: number, watched: number): void {
     for (let start = fromWord; start < toWord; start += Size.BatchWords) {
       const end = Math.min(start + Size.BatchWords, toWord)
-      this.#detector.takeInMarks(start, end)
-      for (let ids = watched; ids; ids &= ids - 1) this.#detector.detectChanges(lowestBit(ids), start, end)
+      takeInMarks(this.storage, start, end)
+      for (let ids = watched; ids; ids &= ids - 1) {
+        const id = lowestBit(ids)
+        detectChanges(this.storage, id, this.#values[id], this.#shadows[id], start, end)
+      }
       for (let rest = stages; rest; rest &= rest - 1) this.#runStage(lowestBit(rest), start, end)
     }
   }

@@ -2,10 +2,8 @@
 import { lowestBit, MATRIX, SHAPES } from '../../components/catalog.js'
 import { Id, MARKED_STAGES } from '../../components/ids.js'
 import { READERS } from '../../components/rules.js'
-import { matricesOf, parentValues, shadowMatricesOf, type Field, type Storage } from '../../memory/storage.js'
+import { matricesOf, parentValues, shadowMatricesOf, type Storage } from '../../memory/storage.js'
 import { copyMatrix, matricesDiffer } from '../../memory/values.js'
-
-const asBits = (field: Field): Int32Array => new Int32Array(field.buffer, field.byteOffset, field.length)
 
 /** Makes `stages` dirty on those of the entities in `bits` that they run on. */
 export function makeDirty({ dirty, runs }: Storage, stages: number, word: number, bits: number): void {
@@ -26,68 +24,67 @@ function syncField(values: Int32Array, shadows: Int32Array, first: number): numb
   return changed
 }
 
-export class Detector {
-  // As integers, in which NaN equals itself.
-  readonly #values: Int32Array[][]
-  readonly #shadows: Int32Array[][]
+/** The components and their shadows as integers, in which NaN equals itself. */
+export function viewAsBits(components: Storage['values']): Int32Array[][] {
+  return components.map((fields) => fields.map((field) => new Int32Array(field.buffer, field.byteOffset, field.length)))
+}
 
-  constructor(private readonly storage: Storage) {
-    this.#values = storage.values.map((fields) => fields.map(asBits))
-    this.#shadows = storage.shadows.map((fields) => fields.map(asBits))
+export function detectChanges(
+  storage: Storage,
+  id: Id,
+  values: Int32Array[],
+  shadows: Int32Array[],
+  fromWord: number,
+  toWord: number,
+): void {
+  const watched = storage.watched[id]
+  for (let word = fromWord; word < toWord; word++) {
+    if (!watched[word]) continue
+    if (SHAPES[id] === MATRIX) {
+      detectInMatrices(storage, id, word, watched[word])
+      continue
+    }
+    let changed = 0
+    for (let field = 0; field < values.length; field++) changed |= syncField(values[field], shadows[field], word << 5)
+    if (changed) makeDirty(storage, READERS[id], word, changed & watched[word])
   }
+}
 
-  detectChanges(id: Id, fromWord: number, toWord: number): void {
-    const watched = this.storage.watched[id]
-    const values = this.#values[id]
-    const shadows = this.#shadows[id]
-    for (let word = fromWord; word < toWord; word++) {
-      if (!watched[word]) continue
-      if (SHAPES[id] === MATRIX) {
-        this.#detectInMatrices(id, word, watched[word])
-        continue
-      }
-      let changed = 0
-      for (let field = 0; field < values.length; field++) changed |= syncField(values[field], shadows[field], word << 5)
-      if (changed) makeDirty(this.storage, READERS[id], word, changed & watched[word])
+export function takeInMarks(storage: Storage, fromWord: number, toWord: number): void {
+  const { marked, watched } = storage
+  for (let word = fromWord; word < toWord; word++) {
+    if (!marked[word]) continue
+    makeDirty(storage, MARKED_STAGES, word, marked[word])
+    detectInMatrices(storage, Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
+    marked[word] = 0
+  }
+}
+
+export function findRewrittenParents(storage: Storage, fromWord: number, toWord: number, onlyMarked: number): number {
+  const { marked, rewritten, watched } = storage
+  const parents = parentValues(storage)
+  const previous = storage.values[Id.PreviousParent][0]
+  const seen = storage.shadows[Id.Parent][0]
+  let found = 0
+  for (let word = fromWord; word < toWord; word++) {
+    const linked = watched[Id.PreviousParent][word]
+    for (let bits = watched[Id.Parent][word] & (onlyMarked ? marked[word] : -1); bits; bits &= bits - 1) {
+      const eid = (word << 5) + lowestBit(bits)
+      if (parents[eid] === seen[eid] && (previous[eid] === seen[eid] || !(linked & (1 << eid)))) continue
+      rewritten[word] |= 1 << eid
+      found = 1
     }
   }
+  return found
+}
 
-  takeInMarks(fromWord: number, toWord: number): void {
-    const { marked, watched } = this.storage
-    for (let word = fromWord; word < toWord; word++) {
-      if (!marked[word]) continue
-      makeDirty(this.storage, MARKED_STAGES, word, marked[word])
-      this.#detectInMatrices(Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
-      marked[word] = 0
-    }
-  }
-
-  findRewrittenParents(fromWord: number, toWord: number, onlyMarked: number): number {
-    const { marked, rewritten, watched } = this.storage
-    const parents = parentValues(this.storage)
-    const previous = this.storage.values[Id.PreviousParent][0]
-    const seen = this.storage.shadows[Id.Parent][0]
-    let found = 0
-    for (let word = fromWord; word < toWord; word++) {
-      const linked = watched[Id.PreviousParent][word]
-      for (let bits = watched[Id.Parent][word] & (onlyMarked ? marked[word] : -1); bits; bits &= bits - 1) {
-        const eid = (word << 5) + lowestBit(bits)
-        if (parents[eid] === seen[eid] && (previous[eid] === seen[eid] || !(linked & (1 << eid)))) continue
-        rewritten[word] |= 1 << eid
-        found = 1
-      }
-    }
-    return found
-  }
-
-  #detectInMatrices(id: Id, word: number, candidates: number): void {
-    const matrices = matricesOf(this.storage, id)
-    const shadows = shadowMatricesOf(this.storage, id)
-    for (; candidates; candidates &= candidates - 1) {
-      const at = ((word << 5) + lowestBit(candidates)) * 16
-      if (!matricesDiffer(matrices, at, shadows, at)) continue
-      makeDirty(this.storage, READERS[id], word, candidates & -candidates)
-      copyMatrix(matrices, at, shadows, at)
-    }
+function detectInMatrices(storage: Storage, id: Id, word: number, candidates: number): void {
+  const matrices = matricesOf(storage, id)
+  const shadows = shadowMatricesOf(storage, id)
+  for (; candidates; candidates &= candidates - 1) {
+    const at = ((word << 5) + lowestBit(candidates)) * 16
+    if (!matricesDiffer(matrices, at, shadows, at)) continue
+    makeDirty(storage, READERS[id], word, candidates & -candidates)
+    copyMatrix(matrices, at, shadows, at)
   }
 }

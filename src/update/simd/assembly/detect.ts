@@ -89,3 +89,15 @@ export function findRewrittenParents(fromWord: i32, toWord: i32, onlyMarked: i32
   }
   return found
 }
+
+export function skipUnwritten(word: i32, toWord: i32, stage: i32, onlyMarked: i32): i32 {
+  const output = <i32>header(Header.Outputs + stage)
+  for (; word < toWord; word++) {
+    const owned = load<i32>(wordAt(Bits.Runs + stage, word)) & (onlyMarked ? load<i32>(wordAt(Bits.Marked, word)) : -1)
+    for (let field = 0; owned && field < 4; field++) {
+      const values = fieldAt(output, field, word << 5)
+      if (differingBits(values, values + header(Header.ShadowOffset)) & owned) return word
+    }
+  }
+  return word
+}
