@@ -3,7 +3,7 @@ import { has, lowestBit, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { WRITERS } from '../components/rules.js'
-import type { ReadingParts } from '../hierarchy/edits.js'
+import { readTrueValue, type ReadingParts } from '../hierarchy/edits.js'
 import { keepsLocalMatrixAsRoot } from '../hierarchy/reparent.js'
 import { readValue } from '../memory/values.js'
 import type { Inputs } from '../systems/factors.js'
@@ -21,6 +21,8 @@ export class CurrentValues implements Inputs {
   localId: Id = Id.LocalToWorld
   /** Reads a zero scale as 1, so that the entity still has axes to tell its rotation by. */
   unflattened = false
+  /** Reads an interpolated entity where it is shown between steps, rather than where it truly is. */
+  asShown = false
 
   private readonly scratch = createValueScratch()
   private parentValues: CurrentValues | undefined
@@ -72,7 +74,8 @@ export class CurrentValues implements Inputs {
       FORMULAS[stage](out, this.plan.reads[stage], stage === Stage.ParentScaleInverse ? this.ofParent() : this)
       return out
     }
-    readValue(this.state.storage, id, this.eid, out)
+    if (this.asShown) readValue(this.state.storage, id, this.eid, out)
+    else readTrueValue(this.state, id, this.eid, out)
     if (this.unflattened && (id === Id.Scale || id === Id.NonUniformScale)) {
       for (let axis = 0; axis < out.length; axis++) if (out[axis] === 0) out[axis] = 1
     }
@@ -81,6 +84,7 @@ export class CurrentValues implements Inputs {
 
   private ofParent(): CurrentValues {
     this.parentValues ??= new CurrentValues(this.state)
+    this.parentValues.asShown = this.asShown
     return this.parentValues.suppose(this.parent, this.state.entities.mask[this.parent], 0)
   }
 }
@@ -88,7 +92,9 @@ export class CurrentValues implements Inputs {
 const readers = new WeakMap<ReadingParts, CurrentValues>()
 
 /** The world's one reader, which the next call points elsewhere. */
-export function currentValues(state: ReadingParts): CurrentValues {
+export function currentValues(state: ReadingParts, asShown = false): CurrentValues {
   if (!readers.has(state)) readers.set(state, new CurrentValues(state))
-  return readers.get(state)!
+  const reader = readers.get(state)!
+  reader.asShown = asShown
+  return reader
 }

@@ -20,7 +20,7 @@ const result = newVector()
 function matrixOf(world: World, eid: EntityId, mirrors?: Float64Array): Float64Array {
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
-  return worldMatrix(state, eid, matrix, mirrors)
+  return worldMatrix(state, eid, matrix, mirrors, true)
 }
 
 /** The `LocalToWorld` that the next update will give. It costs a walk up the entity's ancestors, and stores nothing. */

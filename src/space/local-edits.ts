@@ -1,10 +1,12 @@
 // Solves for the components that give a local matrix a wanted origin or wanted axes.
 import type { EntityId } from 'bitecs'
 import { mat4, quat, vec3 } from 'gl-matrix'
+import { eulerOrderOf } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
-import { SCALE_FACTORS } from '../components/rules.js'
-import { assign, assignRotation, type EditingParts } from '../hierarchy/edits.js'
+import { eulerOwnerOf, SCALE_FACTORS } from '../components/rules.js'
+import { assign, readTrueValue, type EditingParts } from '../hierarchy/edits.js'
 import { readAxis, rotationFromAxes, rotationOfMatrix } from '../maths/axes.js'
+import { turnToQuaternion } from '../maths/nearest-euler.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { multiplyBy, rotateBy } from '../systems/factors.js'
 import { composeTrs } from '../systems/trs.js'
@@ -15,6 +17,14 @@ const scale = newMatrix()
 const rotation = newQuaternion()
 const rest = newQuaternion()
 const vector = newVector()
+
+/** Writes a rotation. Where Euler angles own it, they become those that are nearest to the old ones. */
+export function turnTo(state: EditingParts, eid: EntityId, to: Float64Array): void {
+  const euler = eulerOwnerOf(state.entities.mask[eid], Id.Rotation)
+  assign(state, eid, Id.Rotation, to)
+  if (!euler) return
+  assign(state, eid, euler, turnToQuaternion(readTrueValue(state, euler, eid, vector), to, eulerOrderOf(euler)))
+}
 
 /** Puts the local matrix's last column at `origin`, allowing for what the pivots add to Translation. */
 export function placeOrigin(state: EditingParts, eid: EntityId, origin: Float64Array): void {
@@ -50,7 +60,12 @@ export function aimAxes(state: EditingParts, eid: EntityId, forward: Float64Arra
   composeTrs(scale, localReads & SCALE_FACTORS, values)
   mat4.multiply(matrix, matrix, scale)
   quat.multiply(rotation, rotationFromAxes(rotation, forward, up), quat.conjugate(rest, rotationOfMatrix(rest, matrix)))
-  if (!usersMatrix) return assignRotation(state, eid, rotation)
+  if (!usersMatrix) {
+    // A quaternion and its negative are the same rotation, but blend differently.
+    const along = state.entities.has(eid, Id.Rotation) ? quat.dot(values.read(Id.Rotation), rotation) : rotation[3]
+    if (along < 0) quat.scale(rotation, rotation, -1)
+    return turnTo(state, eid, rotation)
+  }
 
   const old = values.read(usersMatrix)
   mat4.multiply(matrix, mat4.fromQuat(matrix, rotation), old)

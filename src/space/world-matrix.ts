@@ -39,8 +39,7 @@ export function isHeldByCycle(state: ReadingParts, eid: EntityId): boolean {
 }
 
 /** Flips `signs` on each axis that the entity's scale, or its inverse of its parent's, mirrors. */
-function noteMirrors(signs: Float64Array, values: CurrentValues): void {
-  const reads = values.localReads
+export function noteMirrors(signs: Float64Array, values: CurrentValues, reads = values.localReads): Float64Array {
   for (let axis = 0; axis < 3; axis++) {
     let scale = has(reads, Id.ParentScaleInverse) ? values.read(Id.ParentScaleInverse)[axis * 5] : 1
     if (has(reads, Id.CompositeScale)) scale *= values.read(Id.CompositeScale)[axis * 5]
@@ -48,17 +47,24 @@ function noteMirrors(signs: Float64Array, values: CurrentValues): void {
     if (has(reads, Id.Scale)) scale *= values.read(Id.Scale)[0]
     if (scale < 0) signs[axis] *= -1
   }
+  return signs
 }
 
 /**
- * The LocalToWorld that the next update will give.
+ * The entity's world matrix, from the true values. With `asShown`, it is the one that the next update will give.
  * With `signs`, it is the matrix to tell rotations by: the entity's own zero scales count as 1, and `signs` receives
  * −1 for each axis that the scales along the way mirror.
  */
-export function worldMatrix(state: ReadingParts, eid: EntityId, out: Float64Array, signs?: Float64Array): Float64Array {
+export function worldMatrix(
+  state: ReadingParts,
+  eid: EntityId,
+  out: Float64Array,
+  signs?: Float64Array,
+  asShown = false,
+): Float64Array {
   signs?.fill(1)
   if (isHeldByCycle(state, eid)) return readValue(state.storage, Id.LocalToWorld, eid, out)
-  const values = currentValues(state)
+  const values = currentValues(state, asShown)
   let depth = 0
   for (let above = eid; above; above = values.focus(above).followsParent ? values.parent : 0) path[depth++] = above
   for (let isTop = true; depth-- > 0; isTop = false) {

@@ -1,5 +1,6 @@
 import { quat, vec3 } from 'gl-matrix'
-import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
+import { eulerToQuaternion } from '../../maths/euler.js'
+import { turnToQuaternion } from '../../maths/nearest-euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
 import type { Xyz, Xyzw } from '../../maths/vectors.js'
 import { gatherLocals, scatterLocals } from '../fields.js'
@@ -128,7 +129,10 @@ export const BABYLON_DRIVER: Driver<Internals> = {
     const factor = node.scalingDeterminant || 1
     node._scaling.copyFromFloats(values[7] / factor, values[8] / factor, values[9] / factor)
     if (node._rotationQuaternion || (x === values[3] && y === values[4] && z === values[5] && w === values[6])) return
-    quaternionToEuler(angles, quat.set(quaternion, values[3], values[4], values[5], values[6]), 'ZXY')
+    angles[0] = node._rotation.x
+    angles[1] = node._rotation.y
+    angles[2] = node._rotation.z
+    turnToQuaternion(angles, quat.set(quaternion, values[3], values[4], values[5], values[6]), 'ZXY')
     node._rotation.copyFromFloats(angles[0], angles[1], angles[2])
   },
 

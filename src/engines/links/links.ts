@@ -5,7 +5,7 @@ import type { TransformWarning } from '../../components/types.js'
 import { requireTransform } from '../../ecs/checks.js'
 import { isInWorld } from '../../ecs/internals.js'
 import { show, TransformError, warn } from '../../errors/errors.js'
-import { requireOneOf } from '../../errors/options.js'
+import { requireOneOf, warnOfUnknownOptions } from '../../errors/options.js'
 import { finishEdit } from '../../hierarchy/helper-call.js'
 import { clearBit, createBitset, setBit, type Bitset } from '../../memory/bitset.js'
 import { matricesOf } from '../../memory/storage.js'
@@ -60,8 +60,10 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
     hooks.undoable(observe(world, onSet(this.Pulled), (eid) => removeComponent(world, eid, this.Pulled)))
   }
 
-  link(eid: EntityId, thing: Thing, { direction = 'push', removeWithEntity = false }: LinkOptions = {}): void {
+  link(eid: EntityId, thing: Thing, options: LinkOptions = {}): void {
     const { parts, driver } = this
+    const { direction = 'push', removeWithEntity = false } = options
+    warnOfUnknownOptions(parts.settings, options, { direction, removeWithEntity })
     requireTransform(parts.entities, eid)
     requireOneOf('direction', direction, 'push', 'pull', 'both')
     requireOneOf('removeWithEntity', removeWithEntity, true, false)

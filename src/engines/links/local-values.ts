@@ -2,9 +2,10 @@
 import type { EntityId } from 'bitecs'
 import { mat4, quat } from 'gl-matrix'
 import { Id } from '../../components/ids.js'
-import { assign, assignRotation, assignScale, type EditingParts, type ReadingParts } from '../../hierarchy/edits.js'
+import { assign, assignScale, readTrueValue, type EditingParts, type ReadingParts } from '../../hierarchy/edits.js'
 import { isUniform, rotationOfMatrix } from '../../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
+import { turnTo } from '../../space/local-edits.js'
 import { Local } from './driver.js'
 
 const IDENTITY = Float64Array.of(0, 0, 0, 0, 0, 0, 1, 1, 1, 1)
@@ -24,6 +25,18 @@ export function readEntityLocals({ entities, storage }: ReadingParts, eid: Entit
     if (entities.has(eid, Id.Scale)) out[Local.Scale + axis] = values[Id.Scale][0][eid]
     else if (entities.has(eid, Id.NonUniformScale)) out[Local.Scale + axis] = values[Id.NonUniformScale][axis][eid]
   }
+  return out
+}
+
+/** The same, but where an interpolated entity truly is. */
+export function readTrueLocals(parts: ReadingParts, eid: EntityId, out: Float64Array): Float64Array {
+  const { entities } = parts
+  out.set(IDENTITY)
+  if (entities.has(eid, Id.Translation)) readTrueValue(parts, Id.Translation, eid, out)
+  if (entities.has(eid, Id.Rotation)) out.set(readTrueValue(parts, Id.Rotation, eid, quaternion), Local.Rotation)
+  if (entities.has(eid, Id.Scale)) out.fill(readTrueValue(parts, Id.Scale, eid, vector)[0], Local.Scale)
+  else if (entities.has(eid, Id.NonUniformScale))
+    out.set(readTrueValue(parts, Id.NonUniformScale, eid, vector), Local.Scale)
   return out
 }
 
@@ -48,7 +61,7 @@ export function writeEntityLocals(
     assign(parts, eid, Id.Translation, readPart(vector, values, Local.Position))
   }
   if (differIn(values, current, Local.Rotation, Local.Scale)) {
-    assignRotation(parts, eid, readPart(quaternion, values, Local.Rotation))
+    turnTo(parts, eid, readPart(quaternion, values, Local.Rotation))
   }
   if (!differIn(values, current, Local.Scale, Local.Length)) return
   readPart(vector, values, Local.Scale)

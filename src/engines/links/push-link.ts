@@ -7,7 +7,14 @@ import { invertOrZero } from '../../maths/inverse.js'
 import { newMatrix } from '../../maths/scratch.js'
 import type { MoveLog } from '../../update/move-log.js'
 import { Local, type Driver, type Elements } from './driver.js'
-import { decomposeLocals, differIn, newLocals, readEntityLocals, writeEntityLocals } from './local-values.js'
+import {
+  decomposeLocals,
+  differIn,
+  newLocals,
+  readEntityLocals,
+  readTrueLocals,
+  writeEntityLocals,
+} from './local-values.js'
 import { pushLinkOf, removeOverrides } from './overrides.js'
 
 /** What all of one engine's links in a world share. */
@@ -118,7 +125,8 @@ export class PushLink<Thing> {
     const { driver, parts } = this.context
     driver.readLocal(this.thing, current)
     if (!differIn(current, this.shown!, 0, Local.Length)) return
-    wanted.set(readEntityLocals(parts, this.eid, ofEntity))
+    readEntityLocals(parts, this.eid, ofEntity)
+    readTrueLocals(parts, this.eid, wanted)
     // A quaternion is taken whole, and the rest axis by axis.
     for (let from = 0, to; from < Local.Length; from = to) {
       to = from === Local.Rotation ? Local.Scale : from + 1
@@ -126,7 +134,7 @@ export class PushLink<Thing> {
       for (let at = from; at < to; at++) this.kept![at] = Math.fround((wanted[at] = current[at]))
     }
     this.shown!.set(current)
-    writeEntityLocals(parts, this.eid, wanted, ofEntity)
+    writeEntityLocals(parts, this.eid, wanted, readTrueLocals(parts, this.eid, ofEntity))
   }
 
   /** Copies the entity's local values to the object, so that the engine's tools carry on from them. */

@@ -3,10 +3,11 @@ import type { EntityId } from 'bitecs'
 import { eulerOrderOf, has, idsIn } from '../../components/catalog.js'
 import { Id, Stage } from '../../components/ids.js'
 import { eulerOwnerOf, eulerStageOf, RULES } from '../../components/rules.js'
-import { assign, assignScale, type EditingParts } from '../../hierarchy/edits.js'
+import { assign, assignScale, readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
+import { turnToQuaternion } from '../../maths/nearest-euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
-import { readValue, writeValue } from '../../memory/values.js'
+import { acceptValue, readValue, writeValue } from '../../memory/values.js'
 import type { Parts } from '../../world/state.js'
 
 const angles = newVector()
@@ -17,12 +18,14 @@ const scale = newVector()
 function takeFromEuler(parts: EditingParts, eid: EntityId, id: Id): void {
   const owner = eulerOwnerOf(parts.entities.mask[eid], id)
   if (!owner) return
-  assign(parts, eid, id, eulerToQuaternion(rotation, readValue(parts.storage, owner, eid, angles), eulerOrderOf(owner)))
+  assign(parts, eid, id, eulerToQuaternion(rotation, readTrueValue(parts, owner, eid, angles), eulerOrderOf(owner)))
 }
 
-/** Writes a quaternion to the Euler angles that own it. */
+/** Writes a quaternion to the Euler angles that own it, as near to the old angles as it can. */
 export function giveToEuler({ storage }: Parts<'storage'>, eid: EntityId, id: Id, owner: Id): void {
-  writeValue(storage, owner, eid, quaternionToEuler(angles, readValue(storage, id, eid, rotation), eulerOrderOf(owner)))
+  turnToQuaternion(readValue(storage, owner, eid, angles), readValue(storage, id, eid, rotation), eulerOrderOf(owner))
+  writeValue(storage, owner, eid, angles)
+  acceptValue(storage, id, eid)
 }
 
 function prepareEuler(parts: EditingParts, eid: EntityId, id: Id, output: Id): void {
@@ -30,14 +33,13 @@ function prepareEuler(parts: EditingParts, eid: EntityId, id: Id, output: Id): v
   prepareTarget(parts, eid, output)
   if (eulerOwnerOf(entities.mask[eid], output) === id) return
   for (const rival of idsIn(RULES[eulerStageOf(output)].inputs & ~(1 << id))) entities.remove(eid, rival)
-  entities.add(eid, id)
-  giveToEuler(parts, eid, output, id)
+  assign(parts, eid, id, quaternionToEuler(angles, readTrueValue(parts, output, eid, rotation), eulerOrderOf(id)))
 }
 
 function prepareScale(parts: EditingParts, eid: EntityId, id: Id): void {
   const rival = id === Id.Scale ? Id.NonUniformScale : Id.Scale
   if (!parts.entities.has(eid, rival)) return
-  scale.fill(parts.storage.values[parts.entities.has(eid, Id.Scale) ? Id.Scale : rival][0][eid])
+  scale.fill(readTrueValue(parts, parts.entities.has(eid, Id.Scale) ? Id.Scale : rival, eid, scale)[0])
   if (id === Id.Scale) assign(parts, eid, id, scale)
   else assignScale(parts, eid, scale)
 }

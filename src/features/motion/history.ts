@@ -3,7 +3,7 @@ import type { Id } from '../../components/ids.js'
 import type { Parts } from '../../world/state.js'
 import { Members } from './members.js'
 
-export type HistoryParts = Parts<'settings' | 'storage' | 'edits'>
+export type HistoryParts = Parts<'settings' | 'storage' | 'edits' | 'entities' | 'plans'>
 type Entities = readonly EntityId[]
 
 /** One field of a component, by entity. */
@@ -71,6 +71,17 @@ export class History {
     }
   }
 
+  /** Replaces the numbers in `value`, which is the component as it stands, with the true ones. It stores nothing. */
+  correct(eid: EntityId, value: Float64Array): void {
+    const { columns } = this
+    for (let field = 0; field < columns.length; field++) {
+      if (columns.length === 4 && value[field] !== columns[field].shown[eid]) return
+    }
+    for (let field = 0; field < columns.length; field++) {
+      if (value[field] === columns[field].shown[eid]) value[field] = columns[field].after[eid]
+    }
+  }
+
   /** Puts the true values back. */
   restore(eids: Entities): void {
     for (let field = 0; field < this.columns.length; field++) {
@@ -121,4 +132,20 @@ export class History {
 
 function takeInWrite({ values, before, after, shown }: Column, eid: EntityId): void {
   before[eid] = after[eid] = shown[eid] = values[eid]
+}
+
+/** A mirror comes at once: only the size is blended, which would otherwise pass through 0. */
+export class ScaleHistory extends History {
+  protected override blend(share: Float64Array): void {
+    const { eids } = this.members
+    const t = share[0]
+    for (let field = 0; field < this.columns.length; field++) {
+      const { before, after, shown } = this.columns[field]
+      for (let index = 0; index < eids.length; index++) {
+        const eid = eids[index]
+        const start = before[eid] * after[eid] < 0 ? -before[eid] : before[eid]
+        shown[eid] = start === after[eid] ? start : (1 - t) * start + t * after[eid]
+      }
+    }
+  }
 }

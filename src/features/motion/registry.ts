@@ -1,17 +1,22 @@
 import type { EntityId } from 'bitecs'
-import { has, lowestBit, toMask } from '../../components/catalog.js'
+import { eulerOrderOf, has, lowestBit, toMask } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
-import { eulerOwnerOf } from '../../components/rules.js'
+import { eulerOwnerOf, eulerStageOf } from '../../components/rules.js'
+import type { TransformWarning } from '../../components/types.js'
 import type { Clones } from '../../hierarchy/clone.js'
 import type { EditingParts } from '../../hierarchy/edits.js'
+import { eulerToQuaternion } from '../../maths/euler.js'
+import { newVector } from '../../maths/scratch.js'
 import { parentValues } from '../../memory/storage.js'
+import { readValue } from '../../memory/values.js'
 import { defineFeature, type Feature } from '../../world/features.js'
-import { History, type HistoryParts } from './history.js'
+import { History, ScaleHistory, type HistoryParts } from './history.js'
 import { Members } from './members.js'
 import { EulerHistory, QuaternionHistory } from './rotations.js'
 
 const LINEAR = toMask([Id.Translation, Id.Scale, Id.NonUniformScale])
 
+const angles = newVector()
 const single: EntityId[] = [0]
 
 /** A list of one that lasts until the next call. */
@@ -45,6 +50,7 @@ export class MotionRegistry implements Feature {
     this.masks = new Int32Array(ids)
     this.parents = new Int32Array(ids)
     this.parentGenerations = new Uint32Array(ids)
+    parts.features.motion = this
   }
 
   add(eid: EntityId): void {
@@ -103,7 +109,23 @@ export class MotionRegistry implements Feature {
   removed(eid: EntityId): void {
     if (!this.all.has(eid)) return
     this.all.delete(eid)
-    this.setComponents(eid, 0)
+    for (let at = 0; at < this.histories.length; at++) this.histories[at].members.delete(eid)
+    this.masks[eid] = 0
+  }
+
+  /** A step's changes wait for its end, so that a new component is not blended from identity. */
+  componentsChanged(eid: EntityId): void {
+    if (!this.isStepping && this.all.has(eid)) this.setComponents(eid, this.parts.entities.mask[eid])
+  }
+
+  correct(eid: EntityId, id: Id, value: Float64Array): void {
+    if (this.isStepping || !this.all.has(eid)) return
+    const { entities, plans, storage } = this.parts
+    const owner = eulerOwnerOf(entities.mask[eid], id)
+    if (!owner) return this.historyOf(id, eid)?.correct(eid, value)
+    if (has(plans.blockedStages(eid, entities.mask[eid]), eulerStageOf(id))) return
+    this.historyOf(owner, eid)?.correct(eid, readValue(storage, owner, eid, angles))
+    eulerToQuaternion(value, angles, eulerOrderOf(owner))
   }
 
   /** A comparison would miss the fields that were given the very value that is shown. */
@@ -111,15 +133,16 @@ export class MotionRegistry implements Feature {
     if (!this.isStepping) this.historyOf(id, eid)?.restart(only(eid))
   }
 
-  /** A clone starts where its source truly is, not where it is shown. */
   cloned(clones: Clones): void {
-    for (const [source, clone] of clones) {
-      if (!this.all.has(source)) continue
-      this.takeInWrites(source)
-      for (const { columns } of this.isStepping ? [] : this.historiesOf(source)) {
-        for (const { values, after } of columns) values[clone] = after[source]
-      }
-      this.add(clone)
+    for (const [source, clone] of clones) if (this.all.has(source)) this.add(clone)
+  }
+
+  validate(findings: TransformWarning[]): void {
+    const { entities } = this.parts
+    for (const eid of this.all.eids) {
+      if (blendedIn(entities.mask[eid]) || entities.isPrefab(eid)) continue
+      const message = `Entity ${eid} is interpolated, but has no position, rotation or scale to blend. Use addTransform.`
+      findings.push({ code: 'nothing-to-blend', message, entities: [eid] })
     }
   }
 
@@ -161,17 +184,26 @@ export class MotionRegistry implements Feature {
 
   private setComponents(eid: EntityId, mask: number): void {
     const wanted = blendedIn(mask)
-    for (let changed = wanted ^ blendedIn(this.masks[eid]); changed; changed &= changed - 1) {
-      const history = this.historyOf(lowestBit(changed)) ?? this.createHistory(lowestBit(changed))
-      if (has(wanted, history.id)) history.members.add(eid)
-      else history.members.delete(eid)
+    const old = blendedIn(this.masks[eid])
+    for (let lost = old & ~wanted; lost; lost &= lost - 1) {
+      const history = this.historyOf(lowestBit(lost))!
+      history.members.delete(eid)
+      if (this.isStepping) continue
+      // What takes its place, such as the Rotation of removed Euler angles, starts from the true value.
+      history.takeInWrites(only(eid))
+      history.restore(only(eid))
+    }
+    for (let gained = wanted & ~old; gained; gained &= gained - 1) {
+      const history = this.historyOf(lowestBit(gained)) ?? this.createHistory(lowestBit(gained))
+      history.members.add(eid)
       history.restart(only(eid))
     }
     this.masks[eid] = mask
   }
 
   private createHistory(id: Id): History {
-    const Kind = has(LINEAR, id) ? History : id < Id.RotationEulerXYZ ? QuaternionHistory : EulerHistory
+    const OfRotation = id < Id.RotationEulerXYZ ? QuaternionHistory : EulerHistory
+    const Kind = id === Id.Translation ? History : has(LINEAR, id) ? ScaleHistory : OfRotation
     const history = new Kind(this.parts, id)
     this.histories.push(history)
     return history

@@ -1,14 +1,18 @@
 // Rotations are blended whole, the short way round.
 import type { EntityId } from 'bitecs'
-import { eulerOrderOf } from '../../components/catalog.js'
+import { eulerOrderOf, has } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
-import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
+import { eulerStageOf } from '../../components/rules.js'
+import { eulerToQuaternion } from '../../maths/euler.js'
+import { turnToQuaternion } from '../../maths/nearest-euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
 import { slerpFrom } from '../../maths/slerp.js'
-import { readValue, writeValue } from '../../memory/values.js'
+import { acceptValue, readValue, writeValue } from '../../memory/values.js'
 import { History } from './history.js'
 
 const FULL_CIRCLE = 2 * Math.PI
+/** The backends' sines differ from JavaScript's by less. */
+const ROUNDING = 1e-6
 const [start, end, from, to] = [newQuaternion(), newQuaternion(), newQuaternion(), newQuaternion()]
 const angles = newVector()
 
@@ -40,12 +44,21 @@ export class EulerHistory extends QuaternionHistory {
   /** A step may read the quaternion that the angles own, so that is put back too. */
   override restore(eids: readonly EntityId[]): void {
     const { id } = this
-    const { storage } = this.parts
+    const { storage, entities, plans, edits } = this.parts
     const output = id < Id.PostRotationEulerXYZ ? Id.Rotation : Id.PostRotation
     super.restore(eids)
     for (let index = 0; index < eids.length; index++) {
-      eulerToQuaternion(to, readValue(storage, id, eids[index], angles), eulerOrderOf(id))
-      writeValue(storage, output, eids[index], to)
+      const eid = eids[index]
+      // A system of the user's may own it instead.
+      if (plans.groups && has(plans.blockedStages(eid, entities.mask[eid]), eulerStageOf(output))) continue
+      eulerToQuaternion(to, readValue(storage, id, eid, angles), eulerOrderOf(id))
+      readValue(storage, output, eid, from)
+      let isThere = true
+      for (let field = 0; field < 4; field++) isThere &&= Math.abs(to[field] - from[field]) < ROUNDING
+      if (isThere) continue
+      writeValue(storage, output, eid, to)
+      acceptValue(storage, output, eid)
+      edits.markChanged(eid)
     }
   }
 
@@ -56,7 +69,7 @@ export class EulerHistory extends QuaternionHistory {
     if (moving > 1) {
       const order = eulerOrderOf(this.id)
       slerpFrom(eulerToQuaternion(to, end, order), eulerToQuaternion(from, start, order), share)
-      return void quaternionToEuler(end, to, order)
+      return void turnToQuaternion(end, to, order)
     }
     for (let axis = 0; axis < 3; axis++) {
       const change = end[axis] - start[axis]
