@@ -1,22 +1,29 @@
 // Rewrites an entity's components so that they give a wanted local matrix.
 import type { EntityId } from 'bitecs'
-import { mat4, vec3 } from 'gl-matrix'
-import { has, idsIn } from '../components/catalog.js'
-import { Id, Stage } from '../components/ids.js'
-import { RULES, SCALE_FACTORS } from '../components/rules.js'
-import { assign, assignScale, type EditingParts } from '../hierarchy/edits.js'
-import { diagonalOf, isAxisAligned, isNear, isUniform, readAxis, rotationOfMatrix } from '../maths/axes.js'
+import { mat4, quat, vec3 } from 'gl-matrix'
+import { Id } from '../components/ids.js'
+import { SCALE_FACTORS } from '../components/rules.js'
+import { assign, type EditingParts } from '../hierarchy/edits.js'
+import { diagonalOf, isAxisAligned, isMirrored, isUniform, readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { invertOrZero } from '../maths/inverse.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { composeTrs } from '../systems/trs.js'
 import { currentValues, type CurrentValues } from './current-values.js'
+import { fitScale, isMatrixForm, isUniformForm, takeOverCompositeScale } from './fit-scale.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
 import { requireInverse, requireLocalMatrix, requireRotation, requireScale, requireUnowned } from './ownership.js'
+import { scaleFormsOf, type ScaleForm } from './scale-forms.js'
+import { noteMirrors } from './world-matrix.js'
+
+/** Relative, and less than float32 could store. */
+const NO_CHANGE = 1e-9
 
 export interface LocalPose {
   readonly matrix: Float64Array
   /** The same with the entity's zero scales as 1, so that a flattened entity keeps its rotation. */
   readonly unflattened: Float64Array
+  /** −1 for each axis that the entity's scale and its ParentScaleInverse are to mirror between them. */
+  readonly mirrors: Float64Array
 }
 
 function productOf(values: CurrentValues, factors: number): Float64Array {
@@ -42,29 +49,54 @@ export function requireFittable(state: EditingParts, values: CurrentValues, fixe
   requireInverse(newMatrix(), productOf(values, fixedFactors), values.eid, 'ParentScaleInverse or CompositeRotation')
 }
 
-/** Returns whether the scale had to change. */
-function fitScale(state: EditingParts, values: CurrentValues, scale: Float64Array): boolean {
-  const old = diagonalOf(productOf(values, SCALE_FACTORS))
-  if (scale.every((value, axis) => isNear(value, old[axis]))) return false
-  const staysUniform =
-    has(state.entities.mask[values.eid], Id.Scale) || !has(state.entities.mask[values.eid], Id.NonUniformScale)
-  assignScale(state, values.eid, staysUniform && isUniform(scale) ? [scale[0]] : scale)
-  return true
+/** The signs by which the entity's scale must change on each axis, so that a mirror stays where it was. */
+function chooseFlips(values: CurrentValues, form: ScaleForm, pose: LocalPose, axes: Float64Array): Float64Array {
+  const flips = noteMirrors(pose.mirrors.slice(), values)
+  const own = noteMirrors(newVector().fill(1), values, values.localReads & SCALE_FACTORS)
+  const sign = (form.values.get(Id.Scale)?.[0] ?? 1) < 0 ? -1 : 1
+  const signs = own.map((each, axis) => each * flips[axis])
+  const lengths = signs.map((_, axis) => vec3.length(readAxis(newVector(), axes, axis)))
+  // Two mirrors make a half turn, which needs no other component.
+  const canTurn = isUniformForm(form) && isUniform(lengths) && !isUniform(signs) && isMirrored(axes, 0) === sign < 0
+  return canTurn ? own.map((each) => each * sign) : flips
 }
 
-/** Hands CompositeScale to the user, holding all that translation and rotation cannot. Returns whether that is new. */
-function fitCompositeScale(state: EditingParts, eid: EntityId, local: Float64Array, origin: Float64Array): boolean {
-  const inputs = state.entities.mask[eid] & RULES[Stage.CompositeScale].inputs
-  const isNew = inputs !== 0 || !has(state.entities.mask[eid], Id.CompositeScale)
-  for (const id of idsIn(inputs)) state.entities.remove(eid, id)
-  assign(state, eid, Id.CompositeScale, newMatrix())
-  placeOrigin(state, eid, origin)
-  assign(state, eid, Id.CompositeScale, undo(productOf(currentValues(state).focus(eid), ~SCALE_FACTORS), local))
-  return isNew
+function fitRotation(state: EditingParts, eid: EntityId, form: ScaleForm, pose: LocalPose): void {
+  const values = currentValues(state).focus(eid, true)
+  const axes = undo(productOf(values, 1 << Id.ParentScaleInverse), pose.unflattened)
+  const flips = chooseFlips(values, form, pose, axes)
+  const wanted = rotationOfMatrix(newQuaternion(), axes, flips[1], flips[2])
+  const change = rotationOfMatrix(newQuaternion(), productOf(values, ~(1 << Id.ParentScaleInverse)))
+  quat.multiply(change, wanted, quat.conjugate(change, change))
+  if (vec3.length(change) < NO_CHANGE) return
+  const forward = vec3.transformQuat(newVector(), [0, 0, 1], wanted) as Float64Array
+  aimAxes(state, eid, forward, vec3.transformQuat(newVector(), [0, 1, 0], wanted) as Float64Array)
 }
 
-/** What became of the entity's scale: nothing, a new value, or a move into a CompositeScale of the user's. */
+function fitOrigin(state: EditingParts, eid: EntityId, { matrix }: LocalPose): void {
+  const values = currentValues(state).focus(eid)
+  const origin = readAxis(newVector(), matrix, 3)
+  const old = readAxis(newVector(), values.read(values.localId), 3)
+  if (!(vec3.distance(origin, old) <= NO_CHANGE * vec3.length(old))) placeOrigin(state, eid, origin)
+}
+
+/** What became of the entity's scale: nothing, a new value, or a move into a CompositeScale. */
 export type ScaleOutcome = 'kept' | 'changed' | 'sheared'
+
+function fitScaleAndOrigin(state: EditingParts, eid: EntityId, form: ScaleForm, pose: LocalPose): ScaleOutcome {
+  const values = currentValues(state)
+  const rest = (): Float64Array => undo(productOf(values.focus(eid), ~SCALE_FACTORS), pose.matrix)
+  const scale = rest()
+  if (!isMatrixForm(form) && isAxisAligned(scale)) {
+    const hasChanged = fitScale(state, eid, form, diagonalOf(scale), diagonalOf(productOf(values, SCALE_FACTORS)))
+    fitOrigin(state, eid, pose)
+    return hasChanged ? 'changed' : 'kept'
+  }
+  const isNew = takeOverCompositeScale(state, eid, form)
+  fitOrigin(state, eid, pose)
+  assign(state, eid, Id.CompositeScale, rest())
+  return isNew ? 'sheared' : 'changed'
+}
 
 export function fitLocalPose(state: EditingParts, eid: EntityId, pose: LocalPose): ScaleOutcome {
   const values = currentValues(state).focus(eid)
@@ -72,19 +104,8 @@ export function fitLocalPose(state: EditingParts, eid: EntityId, pose: LocalPose
     assign(state, eid, values.localId, pose.matrix)
     return 'kept'
   }
-  const rotation = rotationOfMatrix(
-    newQuaternion(),
-    undo(productOf(values, 1 << Id.ParentScaleInverse), pose.unflattened),
-  )
-  const forward = vec3.transformQuat(newVector(), [0, 0, 1], rotation) as Float64Array
-  aimAxes(state, eid, forward, vec3.transformQuat(newVector(), [0, 1, 0], rotation) as Float64Array)
-
-  values.focus(eid)
-  const origin = readAxis(newVector(), pose.matrix, 3)
-  const scale = undo(productOf(values, ~SCALE_FACTORS), pose.matrix)
-  if (values.isUsersFactor(Id.CompositeScale) || !isAxisAligned(scale))
-    return fitCompositeScale(state, eid, pose.matrix, origin) ? 'sheared' : 'changed'
-  const changed = fitScale(state, values, diagonalOf(scale))
-  placeOrigin(state, eid, origin)
-  return changed ? 'changed' : 'kept'
+  const forms = scaleFormsOf(state.entities.world)
+  const form = forms.usersForm(eid)
+  fitRotation(state, eid, form, pose)
+  return forms.swap([eid], () => fitScaleAndOrigin(state, eid, form, pose))
 }

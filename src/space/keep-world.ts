@@ -1,4 +1,5 @@
 import type { EntityId } from 'bitecs'
+import { vec3 } from 'gl-matrix'
 import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
@@ -12,7 +13,7 @@ import type { Parts } from '../world/state.js'
 import { currentValues } from './current-values.js'
 import { fitLocalPose, requireFittable, type LocalPose } from './fit.js'
 import { requireInverse, requireNoCycle } from './ownership.js'
-import { combine, parentSpace, worldMatrix } from './world-matrix.js'
+import { combine, noteMirrors, parentSpace, worldMatrix } from './world-matrix.js'
 
 const FIXED_FACTORS = (1 << Id.ParentScaleInverse) | (1 << Id.CompositeRotation)
 
@@ -24,7 +25,8 @@ function compensatingChildren(state: EditingParts, eid: EntityId): Fitting[] {
   return linkedChildren(state, eid).flatMap((child): Fitting[] => {
     if (!has(state.entities.mask[child], Id.ParentScaleInverse)) return []
     const matrix = values.focus(child).read(Id.LocalToParent).slice()
-    return [[child, { matrix, unflattened: values.focus(child, true).read(Id.LocalToParent).slice() }]]
+    const mirrors = noteMirrors(newVector().fill(1), values)
+    return [[child, { matrix, mirrors, unflattened: values.focus(child, true).read(Id.LocalToParent).slice() }]]
   })
 }
 
@@ -38,6 +40,7 @@ function isFittable(state: EditingParts, eid: EntityId): boolean {
   }
 }
 
+/** Its `mirrors` are those in the world, until `localiseMirrors`. */
 function poseUnder(state: EditingParts, child: EntityId, parent: EntityId): LocalPose {
   if (parent) {
     requireTransform(state.entities, parent)
@@ -53,10 +56,19 @@ function poseUnder(state: EditingParts, child: EntityId, parent: EntityId): Loca
     combine(local, forOrigin, forAxes.slice(), toWorld)
     return local
   }
+  const mirrors = newVector()
   return {
     matrix: toLocal(worldMatrix(state, child, newMatrix())),
-    unflattened: toLocal(worldMatrix(state, child, newMatrix(), newVector())),
+    unflattened: toLocal(worldMatrix(state, child, newMatrix(), mirrors)),
+    mirrors,
   }
+}
+
+/** Takes out of an entity's mirrors in the world those that it now inherits. */
+function localiseMirrors(state: EditingParts, eid: EntityId, mirrors: Float64Array): void {
+  const present = newVector()
+  worldMatrix(state, eid, newMatrix(), present)
+  noteMirrors(vec3.multiply(mirrors, mirrors, present) as Float64Array, currentValues(state).focus(eid))
 }
 
 /** Moves `child` under a parent that `checkParent` has passed, or to the top with 0, and keeps it where it is. */
@@ -73,6 +85,7 @@ export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: 
   const willBeReset = wasComputed && !has(values.plan.stages, Stage.ParentScaleInverse)
   requireFittable(state, values, willBeReset ? 1 << Id.CompositeRotation : FIXED_FACTORS)
   reparent(state, child, parent)
+  localiseMirrors(state, child, fittings[0][1].mirrors)
 
   const sheared: EntityId[] = []
   for (const [eid, pose] of fittings) {
@@ -85,7 +98,7 @@ export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: 
   if (sheared.length === 0) return
   const message =
     `Keeping entity ${child} in place takes shear, so a CompositeScale has replaced the scale and scale pivots of ` +
-    `entity ${sheared[0]}. Write that matrix to scale it, or keep non-uniform scale off parents.`
+    `entity ${sheared[0]} until the shear is gone. Write that matrix to scale it, or keep non-uniform scale off parents.`
   finishEdit(state)
   state.settings.onWarning({ code: 'sheared', message, entities: sheared })
 }

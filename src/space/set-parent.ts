@@ -1,8 +1,11 @@
 import type { EntityId, World } from 'bitecs'
 import { requireEntity } from '../ecs/checks.js'
+import { warnOfUnknownOptions } from '../errors/options.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { checkParent, reparent } from '../hierarchy/reparent.js'
 import { reparentInPlace } from './keep-world.js'
+
+const KNOWN_OPTIONS = { keepWorld: 0 }
 
 /** Options of `setParent`. */
 export interface SetParentOptions {
@@ -22,4 +25,5 @@ export function setParent(world: World, child: EntityId, parent: EntityId | null
   if (options?.keepWorld) reparentInPlace(state, child, parent ?? 0)
   else reparent(state, child, parent ?? 0)
   finishEdit(state)
+  if (options) warnOfUnknownOptions(state.settings, options, KNOWN_OPTIONS)
 }

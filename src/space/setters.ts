@@ -4,7 +4,7 @@ import { mat4, quat, vec3, type ReadonlyQuat, type ReadonlyVec3 } from 'gl-matri
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
 import { TransformError } from '../errors/errors.js'
-import { optionError } from '../errors/options.js'
+import { optionError, warnOfUnknownOptions } from '../errors/options.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { makeRoot } from '../hierarchy/reparent.js'
@@ -18,6 +18,7 @@ import { requireInverse, requireLocalMatrix, requireNoCycle, requireRotation, re
 import { parentSpace, worldMatrix } from './world-matrix.js'
 
 const Y_UP: ReadonlyVec3 = [0, 1, 0]
+const KNOWN_OPTIONS = { forward: 0 }
 const PIVOTING_FACTORS = (1 << Id.CompositeRotation) | (1 << Id.CompositeScale)
 
 const parentToWorld = newMatrix()
@@ -124,6 +125,7 @@ export function lookAt(
   options?: LookAtOptions,
 ): void {
   const state = currentStateOf(world)
+  if (options) warnOfUnknownOptions(state.settings, options, KNOWN_OPTIONS)
   const axis = options?.forward ?? '+z'
   requireTransform(state.entities, eid)
   if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
