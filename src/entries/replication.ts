@@ -3,3 +3,4 @@ export {
   trackFullUpdates,
   type ReplicatedComponents,
 } from '../features/replication/replication.js'
+export { restoreSnapshot } from '../features/replication/restore.js'

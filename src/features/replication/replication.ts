@@ -1,12 +1,14 @@
 import { hasComponent, type EntityId, type World } from 'bitecs'
 import { BOOKKEEPING_MASK, has, idsIn, LINK_MASK, NAMES, toMask } from '../../components/catalog.js'
 import { Id, INNER_STAGES, Stage } from '../../components/ids.js'
-import { RULES } from '../../components/rules.js'
+import { RULES, SCALE_FACTORS } from '../../components/rules.js'
 import type { ComponentName } from '../../components/types.js'
 import { show, TransformError } from '../../errors/errors.js'
 import { currentStateOf } from '../../hierarchy/helper-call.js'
 import { linkedChildren } from '../../hierarchy/relatives.js'
+import { SCALE_PARTS } from '../../space/scale-forms.js'
 import { stateOf } from '../../world/state.js'
+import { createCarrier } from './carrier.js'
 
 /** The component lists for bitECS's serializers. Server and client must make them with the same arguments. */
 export interface ReplicatedComponents {
@@ -19,6 +21,10 @@ export interface ReplicatedComponents {
 }
 
 const ALWAYS_SENT = toMask([Id.Translation, Id.Rotation, Id.Parent])
+/** Where any of these is in use, `keepWorld` may add any kind of scale. */
+const LEADS_TO_SCALE = SCALE_PARTS | (1 << Id.ParentScaleInverse)
+/** `setParent` moves a matrix of the user's from one of these to the other. */
+const LOCAL_MATRICES = toMask([Id.LocalToWorld, Id.LocalToParent])
 
 /** The outputs without which the components in `mask` would not count. */
 function outputsOf(mask: number): number {
@@ -32,20 +38,25 @@ function outputsOf(mask: number): number {
 
 /**
  * Lists that carry `Translation`, `Rotation` and `Parent`, in 44 bytes an entity, and also the components in `more`.
+ * Any scale there brings the others that `keepWorld` may put in its place.
  * Name a matrix there only if you write it yourself; `ParentScaleInverse` and `WorldToLocal` are sent as tags.
  */
 export function getReplicatedComponents(world: World, more: readonly ComponentName[] = []): ReplicatedComponents {
-  const { stores } = stateOf(world).entities
+  const state = stateOf(world)
+  const { stores } = state.entities
   const unknown = more.filter((name) => !NAMES.includes(name))
   if (unknown.length > 0)
     throw new TransformError('bad-component', `There is no component ${show(unknown[0])}. Pass names such as "Scale".`)
   const named = (ALWAYS_SENT | toMask(more.map((name) => NAMES.indexOf(name)))) & ~BOOKKEEPING_MASK
   const listOf = (mask: number): object[] => idsIn(mask).map((id) => stores[id])
   const all = named | outputsOf(named)
+  const scales = named & LEADS_TO_SCALE ? SCALE_FACTORS : 0
+  const sent = named | scales | (named & LOCAL_MATRICES ? LOCAL_MATRICES : 0)
+  const extras = scales & ~all
   return {
-    observer: listOf(all),
-    soa: listOf(named & ~toMask([Id.ParentScaleInverse, Id.WorldToLocal, Id.Static])),
-    snapshot: listOf(all),
+    observer: listOf(all | extras),
+    soa: listOf(sent & ~toMask([Id.ParentScaleInverse, Id.WorldToLocal, Id.Static])),
+    snapshot: idsIn(all).map((id) => (extras && id === Id.LocalToWorld ? createCarrier(state, extras) : stores[id])),
   }
 }
 
