@@ -14,6 +14,7 @@ import { newVector } from '../maths/scratch.js'
 import { copyValue } from '../memory/values.js'
 import { currentValues } from '../space/current-values.js'
 import { ignoredComponents } from './ignored.js'
+import { findLostWrites } from './lost-writes.js'
 import { isWaiting } from './waiting.js'
 
 const UNIT_TOLERANCE = 1e-3
@@ -36,6 +37,8 @@ function checkLink({ state, eid, mask, parent, report }: Subject): void {
   else if (isWaiting(state, eid))
     report('orphan', 'waits for a Parent that is gone or yet to come. Use setParent if none will.')
   else if (!state.parenting.isOrphan(eid)) report('no-parent', `has a Parent.value of 0, ${stuck}`)
+  else if (state.entities.isPrefab(state.parenting.currentParent(eid)))
+    report('orphan', 'has a Parent that is a prefab, and is about to lose it. Tag the whole hierarchy.')
   else report('orphan', 'has a Parent that is gone or lacks LocalToWorld, and is about to lose it. Use setParent.')
 }
 
@@ -120,5 +123,5 @@ export function validateTransforms(world: World): TransformWarning[] {
     for (const check of [checkLink, checkRivals, checkUse, checkValues, checkParentScale]) check(subject)
   }
   for (const feature of state.features.all) feature.validate?.(warnings)
-  return warnings.concat(findCycles(state, end))
+  return warnings.concat(findLostWrites(state, end), findCycles(state, end))
 }
