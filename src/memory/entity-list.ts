@@ -1,33 +1,29 @@
 import type { EntityId } from 'bitecs'
-import type { Arena } from './arena.js'
+import { Growable } from './growable.js'
+import type { Owner } from './owner.js'
 
 /** Entity ids packed in a world's memory, for a kernel to go through. Removing one moves the last into its place. */
 export class EntityList {
   length = 0
   private ids: Int32Array = new Int32Array(0)
   private readonly indexOf = new Map<EntityId, number>()
+  private readonly block: Growable
 
-  constructor(
-    private readonly arena: Arena,
-    private readonly purpose: string,
-  ) {}
+  constructor(owner: Owner, purpose: string) {
+    this.block = new Growable(owner, purpose, (buffer, at, bytes) => (this.ids = new Int32Array(buffer, at, bytes / 4)))
+  }
 
   get address(): number {
     return this.ids.byteOffset
   }
 
-  /** Makes room, so that adding cannot fail until the list is that long. */
+  /** Sets how many entities may be listed. Count those that may be added later, since `add` takes no room. */
   reserve(length: number): void {
-    const { arena, ids } = this
-    if (length <= ids.length) return
-    this.ids = arena.integers(2 * length, this.purpose)
-    this.ids.set(ids)
-    arena.release(ids)
+    this.block.resize(4 * length)
   }
 
   add(eid: EntityId): void {
     if (this.indexOf.has(eid)) return
-    this.reserve(this.length + 1)
     this.indexOf.set(eid, this.length)
     this.ids[this.length++] = eid
   }
@@ -38,9 +34,5 @@ export class EntityList {
     this.ids[index] = this.ids[--this.length]
     this.indexOf.set(this.ids[index], index)
     this.indexOf.delete(eid)
-  }
-
-  dispose(): void {
-    this.arena.release(this.ids)
   }
 }

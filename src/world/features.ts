@@ -2,6 +2,7 @@ import type { EntityId, World } from 'bitecs'
 import type { Id } from '../components/ids.js'
 import type { TransformWarning } from '../components/types.js'
 import { Arena } from '../memory/arena.js'
+import { JOINT_BYTES } from '../memory/layout.js'
 import { stateOf, type Parts, type TransformState } from './state.js'
 
 /** One world's share of something beyond the core, such as skins or links. Every member is optional. */
@@ -92,5 +93,9 @@ export function defineFeature<Own extends Feature>(
 
 /** The room that features share in the world's memory. */
 export function arenaOf({ features, storage, settings }: FeatureParts): Arena {
-  return (features.arena ??= new Arena(storage.buffer, storage.layout.arenaAt, settings.featureMemory))
+  if (!features.arena) {
+    const start = storage.layout.arenaAt + settings.jointCapacity * JOINT_BYTES
+    addFeature(features, (features.arena = new Arena(storage.buffer, start, settings.featureMemory)))
+  }
+  return features.arena
 }

@@ -70,13 +70,21 @@ function nodesUnder(world: World, { pose }: Animator, top: EntityId): number[] {
 function addLayer(world: World, animator: Animator, clip: Clip, mask?: EntityId): Layer {
   if (!Array.isArray(clip?.tracks) || !Array.isArray(clip.skipped)) {
     const remedy = 'Pass one from createClip, readGltfClips or readThreeClips.'
-    throw new TransformError('bad-clip', `Entity ${animator.owner}: ${show(clip)} is no clip. ${remedy}`)
+    throw new TransformError('bad-clip', `Entity ${animator.entity}: ${show(clip)} is no clip. ${remedy}`)
   }
   const nodes = mask === undefined ? undefined : nodesUnder(world, animator, mask)
-  animatorsOf(world).wake(animator, 1)
   const layer = animator.add(clip, nodes)
+  animatorsOf(world).wake(animator)
   layer.maskEntity = mask
   return layer
+}
+
+function warnOfOutgrownViews(world: World): void {
+  const { morphs, parts } = animatorsOf(world)
+  for (let eid; (eid = morphs.outgrown.shift());) {
+    const problem = `Entity ${eid} has gained so many morph weights that earlier views of them are no longer live`
+    warn(parts.settings, 'stale-view', `${problem}. Call getMorphWeights again.`, [eid])
+  }
 }
 
 /** Ends a call that has added a layer. */
@@ -84,14 +92,15 @@ function finishAdding(world: World, animator: Animator, { clip, binding }: Layer
   const { warned, parts } = animatorsOf(world)
   animator.dropFadedLayers()
   finishEdit(parts)
+  warnOfOutgrownViews(world)
   if (binding.missing.length + clip.skipped.length === 0) return
   const names = [...binding.missing, ...clip.skipped]
   const list = names.slice(0, MAX_NAMES_SHOWN).map(show).join(', ') + (names.length > MAX_NAMES_SHOWN ? ', …' : '')
   if (warned.get(clip)?.has(list)) return
   warned.set(clip, (warned.get(clip) ?? new Set<string>()).add(list))
-  const problem = `Entity ${animator.owner}: clip ${show(clip.name)} has tracks with no target: ${list}`
+  const problem = `Entity ${animator.entity}: clip ${show(clip.name)} has tracks with no target: ${list}`
   warn(parts.settings, 'no-target', `${problem}. The rest plays. Name the nodes alike, or drop those tracks.`, [
-    animator.owner,
+    animator.entity,
   ])
 }
 
@@ -116,13 +125,13 @@ export function addAnimator(world: World, eid: EntityId, entities: ReadonlyMap<u
   }
   for (const target of entities.values()) requireEntity(state.entities, target)
   animatorsOf(world).add(eid, [...entities.keys()], [...entities.values()])
+  warnOfOutgrownViews(world)
 }
 
 /** Stops the entity's clips, and takes its animator away. */
 export function removeAnimator(world: World, eid: EntityId): void {
   requireEntity(stateOf(world).entities, eid)
-  const registry = animatorsOf(world)
-  if (registry.animators.has(eid)) registry.remove(registry.animators.get(eid)!, true)
+  animatorsOf(world).remove(eid)
 }
 
 /** Starts a clip in place of all that plays. Over `fade` seconds the old clips run on, while the weights cross. */
@@ -145,7 +154,7 @@ export function blendClip(world: World, eid: EntityId, clip: Clip, options: Blen
   const { mask = old?.maskEntity, weight = old && !old.isLeaving ? undefined : 1, fade = 0 } = options
   const layer = old && mask === old.maskEntity ? old : addLayer(world, animator, clip, mask)
   if (old && layer !== old) {
-    Object.assign(layer, old, { binding: layer.binding, maskEntity: mask })
+    layer.continueFrom(old).maskEntity = mask
     animator.fadeOut(old, 0)
   }
   animatorsOf(world).wake(animator)
@@ -207,8 +216,11 @@ export function getEndedClips(world: World): readonly EndedClip[] {
   return animatorsOf(world).ended
 }
 
-/** A live view of the entity's morph weights. It is empty until its node, or a clip that has played, gives it some. */
+/**
+ * A live view of the entity's morph weights, to read or write. It is empty until its node, or a clip that has played,
+ * gives it some. It never shows another entity's.
+ */
 export function getMorphWeights(world: World, eid: EntityId): Float32Array {
   requireEntity(stateOf(world).entities, eid)
-  return animatorsOf(world).morphs.of(eid)
+  return animatorsOf(world).morphs.lend(eid)
 }

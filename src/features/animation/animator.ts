@@ -1,5 +1,7 @@
 import type { EntityId } from 'bitecs'
+import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
+import type { CommandList } from './commands.js'
 import { Layer } from './layer.js'
 import type { Pose } from './pose.js'
 
@@ -15,8 +17,10 @@ export class Animator {
   isAwake = false
 
   constructor(
-    readonly owner: EntityId,
+    readonly entity: EntityId,
+    readonly owner: Owner,
     readonly pose: Pose,
+    private readonly commands: CommandList,
   ) {}
 
   get isRunning(): boolean {
@@ -36,15 +40,13 @@ export class Animator {
   /** Adds a layer with no weight. If there is no room, nothing changes. */
   add(clip: Clip, mask?: readonly number[]): Layer {
     const { pose } = this
-    const binding = pose.rig.acquire(clip, mask)
-    try {
+    const layer = this.owner.build((owner) => {
+      const binding = pose.rig.acquire(clip, owner, mask)
+      this.commands.reserveFor(owner)
       pose.reserve(binding)
-    } catch (error) {
-      pose.rig.release(binding)
-      throw error
-    }
-    pose.drive(binding)
-    const layer = new Layer(binding)
+      return new Layer(binding, owner)
+    })
+    pose.drive(layer.binding)
     this.layers.push(layer)
     return layer
   }
@@ -58,22 +60,21 @@ export class Animator {
     const { layers, pose } = this
     for (let index = layers.length - 1; index >= 0; index--) {
       if (!layers[index].isGone) continue
-      const [{ binding }] = layers.splice(index, 1)
+      const [{ binding, owner }] = layers.splice(index, 1)
       pose.release(binding)
-      pose.rig.release(binding)
+      owner.release()
     }
   }
 
   copyFrom(source: Animator): void {
     this.pose.copyFrom(source.pose)
     this.speed = source.speed
-    for (const layer of source.layers)
-      this.layers.push(Object.assign(new Layer(this.pose.rig.retain(layer.binding)), layer))
-  }
-
-  /** Leaves the entities as they are. */
-  dispose(): void {
-    for (const { binding } of this.layers.splice(0)) this.pose.rig.release(binding)
-    this.pose.dispose()
+    for (const layer of source.layers) {
+      this.owner.build((owner) => {
+        owner.hold(layer.binding.owner)
+        this.commands.reserveFor(owner)
+        this.layers.push(new Layer(layer.binding, owner).continueFrom(layer))
+      })
+    }
   }
 }

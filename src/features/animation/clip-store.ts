@@ -1,5 +1,5 @@
 import { show } from '../../errors/errors.js'
-import type { Arena } from '../../memory/arena.js'
+import type { Owner } from '../../memory/owner.js'
 import { bakedBytes, planBlocks, writeBlocks, type BakedBlock } from './bake.js'
 import { checkClip, type Clip } from './clip.js'
 
@@ -7,7 +7,7 @@ export interface StoredClip {
   readonly clip: Clip
   readonly blocks: readonly BakedBlock[]
   readonly address: number
-  users: number
+  readonly owner: Owner
 }
 
 /** Checked once, whichever worlds play it. */
@@ -17,24 +17,24 @@ const plans = new WeakMap<Clip, readonly BakedBlock[]>()
 export class ClipStore {
   private readonly stored = new Map<Clip, StoredClip>()
 
-  constructor(private readonly arena: Arena) {}
+  constructor(private readonly owner: Owner) {}
 
-  acquire(clip: Clip): StoredClip {
-    let stored = this.stored.get(clip)
-    if (!stored) {
-      const blocks = plans.get(clip) ?? planBlocks(checkClip(clip))
-      plans.set(clip, blocks)
-      const address = this.arena.allocate(bakedBytes(blocks), `clip ${show(clip.name)}`)
-      writeBlocks(blocks, this.arena.buffer, address)
-      this.stored.set(clip, (stored = { clip, blocks, address, users: 0 }))
-    }
-    stored.users++
+  acquire(clip: Clip, holder: Owner): StoredClip {
+    const stored = this.stored.get(clip) ?? this.store(clip)
+    holder.hold(stored.owner)
     return stored
   }
 
-  release(stored: StoredClip): void {
-    if (--stored.users > 0) return
-    this.stored.delete(stored.clip)
-    this.arena.free(stored.address, bakedBytes(stored.blocks))
+  private store(clip: Clip): StoredClip {
+    const blocks = plans.get(clip) ?? planBlocks(checkClip(clip))
+    plans.set(clip, blocks)
+    return this.owner.build((owner) => {
+      const address = owner.allocate(bakedBytes(blocks), `clip ${show(clip.name)}`)
+      writeBlocks(blocks, owner.arena.buffer, address)
+      const stored = { clip, blocks, address, owner }
+      this.stored.set(clip, stored)
+      owner.onRelease(() => this.stored.delete(clip))
+      return stored
+    })
   }
 }

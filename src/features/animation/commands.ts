@@ -1,4 +1,5 @@
-import type { Arena } from '../../memory/arena.js'
+import { Growable } from '../../memory/growable.js'
+import type { Owner } from '../../memory/owner.js'
 import type { Animator } from './animator.js'
 import { Command, Mode } from './format.js'
 import type { Layer } from './layer.js'
@@ -16,22 +17,24 @@ export class CommandList {
   private floats: Float32Array = new Float32Array(0)
   /** What the next command gets for `Starts`. */
   private starts = 0
+  private layers = 0
+  private readonly block: Growable
 
-  constructor(private readonly arena: Arena) {}
+  constructor(owner: Owner) {
+    this.block = new Growable(owner, 'the playing clips', (buffer, address, bytes) => {
+      this.words = new Uint32Array(buffer, address, bytes / 4)
+      this.floats = new Float32Array(buffer, address, bytes / 4)
+    })
+  }
 
   get address(): number {
     return this.words.byteOffset
   }
 
-  /** Makes room for that many layers. Call it as they are added, so that a frame cannot run out. */
-  reserve(layers: number): void {
-    const { arena, words } = this
-    const needed = (layers * COMMANDS_PER_LAYER + 1) * Command.Length
-    if (needed <= words.length) return
-    const address = arena.allocate(8 * needed, 'the playing clips')
-    this.words = new Uint32Array(arena.buffer, address, 2 * needed)
-    this.floats = new Float32Array(arena.buffer, address, 2 * needed)
-    arena.release(words)
+  /** Keeps room for a layer as long as it lasts, awake or not, so that neither waking nor a frame can run out. */
+  reserveFor(layer: Owner): void {
+    this.resize(this.layers + 1)
+    layer.onRelease(() => this.resize(this.layers - 1))
   }
 
   add({ layers, pose }: Animator): void {
@@ -56,6 +59,11 @@ export class CommandList {
 
   finish(): void {
     this.words[this.length * Command.Length + Command.Starts] = -1
+  }
+
+  private resize(layers: number): void {
+    this.block.resize(layers && 4 * (layers * COMMANDS_PER_LAYER + 1) * Command.Length)
+    this.layers = layers
   }
 
   /** Clips with one mask share out their weights among themselves, and leave what remains of 1 to the pose below. */

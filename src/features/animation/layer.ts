@@ -1,4 +1,5 @@
 import type { EntityId } from 'bitecs'
+import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { Binding } from './rig.js'
 
@@ -18,7 +19,10 @@ export class Layer {
   /** The top of the subtree that it was limited to. */
   maskEntity: EntityId | undefined = undefined
 
-  constructor(readonly binding: Binding) {
+  constructor(
+    readonly binding: Binding,
+    readonly owner: Owner,
+  ) {
     this.time = this.weight = this.targetWeight = this.fadeLeft = 0
     this.speed = 1
   }
@@ -34,6 +38,11 @@ export class Layer {
 
   get isGone(): boolean {
     return this.isLeaving && this.fadeLeft === 0
+  }
+
+  /** Takes over another layer's time, weights and options. */
+  continueFrom(source: Layer): this {
+    return Object.assign(this, source, { binding: this.binding, owner: this.owner })
   }
 
   fadeTo(weight: number, seconds: number): void {

@@ -1,35 +1,96 @@
 import type { EntityId } from 'bitecs'
 import type { Arena } from '../../memory/arena.js'
+import type { Owner } from '../../memory/owner.js'
 
 const NONE = new Float32Array(0)
+/** A user's view stays live while its entity gains weights, up to this many or to twice as many as it had. */
+const LENT_ROOM = 64
 
-/** Each entity's morph weights, in the world's memory so that the kernel can write them. */
+export interface Weights {
+  readonly owner: Owner
+  /** In the world's memory, for the kernel to write. */
+  readonly block: Float32Array
+  /** The true values: `block`, or once the user has asked for them an array that no other entity will ever get. */
+  values: Float32Array
+}
+
+/** That an entity must have at least `count` weights. New ones start at `initial`, or at 0. */
+export type WeightsNeed = readonly [eid: EntityId, count: number, initial?: ArrayLike<unknown>]
+
+/** Each entity's morph weights. */
 export class MorphWeights {
-  private readonly byEntity = new Map<EntityId, Float32Array>()
+  /** The entities whose weights have left a user's view behind, until the user is told. */
+  readonly outgrown: EntityId[] = []
+  private readonly byEntity = new Map<EntityId, Weights>()
 
   constructor(
     private readonly arena: Arena,
-    /** Told when an entity's weights are at another address. */
+    /** Told when an entity's `block` or `values` is another array. */
     private readonly moved: (eid: EntityId) => void,
   ) {}
 
-  of(eid: EntityId): Float32Array {
-    return this.byEntity.get(eid) ?? NONE
+  find(eid: EntityId): Weights | undefined {
+    return this.byEntity.get(eid)
   }
 
-  /** Gives the entity at least `count` weights. New ones start at `initial`, or at 0. */
-  ensure(eid: EntityId, count: number, initial?: ArrayLike<unknown>): void {
-    const old = this.of(eid)
-    if (count <= old.length) return
-    const weights = this.arena.floats(count, `the morph weights of entity ${eid}`)
-    for (let at = 0; at < count; at++) weights[at] = old[at] ?? (Number.isFinite(initial?.[at]) ? initial![at] : 0)
-    this.remove(eid)
+  of(eid: EntityId): Float32Array {
+    return this.byEntity.get(eid)?.values ?? NONE
+  }
+
+  /** The same, for the user to keep. */
+  lend(eid: EntityId): Float32Array {
+    const weights = this.byEntity.get(eid)
+    if (!weights) return NONE
+    if (weights.values === weights.block) {
+      weights.values = lentCopyOf(weights.block)
+      this.moved(eid)
+    }
+    return weights.values
+  }
+
+  /** Meets all the needs or, if there is no room, none. */
+  ensure(needs: readonly WeightsNeed[]): void {
+    const grown: [WeightsNeed, Weights][] = []
+    try {
+      for (const need of needs) if (need[1] > this.of(need[0]).length) grown.push([need, this.create(need)])
+    } catch (error) {
+      for (const [, { owner }] of grown) owner.release()
+      throw error
+    }
+    for (const [need, weights] of grown) this.replace(need, weights)
+  }
+
+  private create([eid, count]: WeightsNeed): Weights {
+    return this.arena.ownerOf(eid).build((owner) => {
+      const block = owner.floats(count, `the morph weights of entity ${eid}`)
+      return { owner, block, values: block }
+    })
+  }
+
+  private replace([eid, count, initial]: WeightsNeed, weights: Weights): void {
+    const { owner, block } = weights
+    const old = this.byEntity.get(eid)
+    // An entity may stand for several nodes.
+    if (old && old.block.length >= count) return owner.release()
+    for (let at = 0; at < count; at++)
+      block[at] = old?.values[at] ?? (Number.isFinite(initial?.[at]) ? (initial![at] as number) : 0)
+    if (old && old.values !== old.block) {
+      const fits = block.byteLength <= old.values.buffer.byteLength
+      weights.values = lentCopyOf(block, fits ? old.values.buffer : undefined)
+      if (!fits) this.outgrown.push(eid)
+    }
+    old?.owner.release()
     this.byEntity.set(eid, weights)
+    owner.onRelease(() => this.byEntity.delete(eid))
     this.moved(eid)
   }
+}
 
-  remove(eid: EntityId): void {
-    const weights = this.byEntity.get(eid)
-    if (weights && this.byEntity.delete(eid)) this.arena.release(weights)
-  }
+function lentCopyOf(
+  block: Float32Array,
+  buffer: ArrayBufferLike = new ArrayBuffer(4 * Math.max(2 * block.length, LENT_ROOM)),
+): Float32Array {
+  const copy = new Float32Array(buffer, 0, block.length)
+  copy.set(block)
+  return copy
 }

@@ -1,16 +1,16 @@
 import type { EntityId } from 'bitecs'
 import { eulerOwnerOf } from '../../components/rules.js'
 import type { EditingParts } from '../../hierarchy/edits.js'
-import type { Arena } from '../../memory/arena.js'
+import { Growable } from '../../memory/growable.js'
+import type { Owner } from '../../memory/owner.js'
 import type { Field } from '../../memory/storage.js'
 import type { Layer } from './layer.js'
-import type { MorphWeights } from './morph-weights.js'
+import type { MorphWeights, Weights, WeightsNeed } from './morph-weights.js'
 import { MORPH, slotOf, type Binding, type Channel, type Rig } from './rig.js'
 import { giveToEuler, prepareTarget } from './targets.js'
 
 export interface PoseContext {
   readonly parts: EditingParts
-  readonly arena: Arena
   readonly morphs: MorphWeights
 }
 
@@ -24,23 +24,31 @@ export class Pose {
   floats: Float32Array = NO_FLOATS
   /** How many channels are driven. */
   drivenCount = 0
-  /** The two lists below must be worked out again. */
+  /** The three lists below must be worked out again. */
   isStale = false
   /** Pairs of a bitset word and its bits: the driven entities. */
   footprint: number[] = []
   /** Triples of an entity, a driven quaternion, and the Euler component that owns it. */
   eulerOwners: number[] = []
+  /** The driven morph weights of which the user has a view. */
+  lentWeights: { readonly weights: Weights; readonly field: number }[] = []
   /** By a channel's offset: how many clips drive it. */
   private drivers = new Uint16Array(0)
+  private readonly block: Growable
 
   constructor(
     private readonly context: PoseContext,
+    owner: Owner,
     readonly rig: Rig,
     eids: readonly EntityId[],
   ) {
-    const { arena } = context
-    const length = slotOf(eids.length)
-    this.slots = new Uint32Array(arena.buffer, arena.allocate(4 * length, 'an animator'), length)
+    this.slots = owner.words(slotOf(eids.length), 'an animator')
+    this.block = new Growable(
+      owner,
+      'an animator',
+      (buffer, address, bytes) => (this.floats = new Float32Array(buffer, address, bytes / 4)),
+      1,
+    )
     eids.forEach((eid, node) => this.setEntity(node, eid))
   }
 
@@ -54,7 +62,7 @@ export class Pose {
 
   setEntity(node: number, eid: EntityId): void {
     this.slots[slotOf(node)] = 4 * eid
-    this.slots[slotOf(node, true)] = this.context.morphs.of(eid).byteOffset
+    this.slots[slotOf(node, true)] = this.context.morphs.find(eid)?.block.byteOffset ?? 0
     this.isStale = true
   }
 
@@ -65,10 +73,14 @@ export class Pose {
       if (channel.id === MORPH && channel.field >= (counts.get(channel.node)?.field ?? 0))
         counts.set(channel.node, channel)
     }
-    for (const [node, { field, restWeights }] of counts) {
-      if (this.entityOf(node)) this.context.morphs.ensure(this.entityOf(node), field + 1, restWeights)
-    }
+    const needs = [...counts].map(([node, { field, restWeights }]): WeightsNeed => [
+      this.entityOf(node),
+      field + 1,
+      restWeights,
+    ])
     this.grow(this.rig.restLength)
+    // Last, since the user can see it.
+    this.context.morphs.ensure(needs.filter(([eid]) => eid))
   }
 
   drive({ channels }: Binding): void {
@@ -114,9 +126,12 @@ export class Pose {
     const { mask } = this.context.parts.entities
     const words = new Map<number, number>()
     this.eulerOwners = []
+    this.lentWeights = []
     for (const { binding } of layers) {
-      for (const { node, id, fields } of binding.channels) {
+      for (const { node, id, field, fields } of binding.channels) {
         const eid = this.entityOf(node)
+        const weights = id === MORPH && this.context.morphs.find(eid)
+        if (weights && weights.values !== weights.block) this.lentWeights.push({ weights, field })
         if (!eid || id === MORPH) continue
         words.set(eid >> 5, (words.get(eid >> 5) ?? 0) | (1 << eid))
         if (fields === 4 && eulerOwnerOf(mask[eid], id)) this.eulerOwners.push(eid, id, eulerOwnerOf(mask[eid], id))
@@ -124,11 +139,6 @@ export class Pose {
     }
     this.footprint = [...words].flat()
     this.isStale = false
-  }
-
-  dispose(): void {
-    this.context.arena.release(this.slots)
-    this.context.arena.release(this.floats)
   }
 
   private arrayOf({ node, id, field }: Channel, at: number): Field {
@@ -142,13 +152,10 @@ export class Pose {
   }
 
   private grow(length: number): void {
-    const { arena } = this.context
-    const { floats, drivers } = this
+    const { drivers } = this
     if (length <= drivers.length) return
-    this.floats = arena.floats(2 * length, 'an animator')
-    this.floats.set(floats.subarray(0, drivers.length))
+    this.block.resize(8 * length)
     this.drivers = new Uint16Array(length)
     this.drivers.set(drivers)
-    arena.release(floats)
   }
 }

@@ -1,6 +1,7 @@
 import type { EntityId } from 'bitecs'
 import type { Clones } from '../../hierarchy/clone.js'
 import type { Arena } from '../../memory/arena.js'
+import type { Owner } from '../../memory/owner.js'
 import { runOnThreads, startKernel, type SharedKernel } from '../../update/kernels.js'
 import { arenaOf, defineFeature, type Feature } from '../../world/features.js'
 import type { TransformState } from '../../world/state.js'
@@ -9,7 +10,7 @@ import { ClipStore } from './clip-store.js'
 import type { Clip } from './clip.js'
 import { CommandList } from './commands.js'
 import { BINARY } from './kernel.generated.js'
-import { MorphWeights } from './morph-weights.js'
+import { MorphWeights, type WeightsNeed } from './morph-weights.js'
 import { Pose, type PoseContext } from './pose.js'
 import { Rig } from './rig.js'
 import { giveToEuler } from './targets.js'
@@ -42,7 +43,7 @@ function ownWeightsOf(node: unknown): ArrayLike<unknown> | undefined {
 /** One world's animators. */
 export class AnimatorRegistry implements Feature, PoseContext {
   readonly animators = new Map<EntityId, Animator>()
-  readonly arena: Arena
+  private readonly arena: Arena
   readonly morphs: MorphWeights
   readonly ended: EndedClip[] = []
   readonly warned = new WeakMap<Clip, Set<string>>()
@@ -53,49 +54,40 @@ export class AnimatorRegistry implements Feature, PoseContext {
   /** How many ties share their entity with another. Threads would race for those. */
   private sharedTies = 0
   private readonly awake: Animator[] = []
-  /** At least as many as the awake animators have. */
-  private awakeLayers = 0
   private readonly commands: CommandList
   private readonly kernel: SharedKernel
 
   constructor(readonly parts: TransformState) {
     this.arena = arenaOf(parts)
-    this.clips = new ClipStore(this.arena)
+    this.clips = new ClipStore(this.arena.root)
     this.morphs = new MorphWeights(this.arena, (eid) => this.retie(eid, eid))
-    this.commands = new CommandList(this.arena)
+    this.commands = new CommandList(this.arena.root)
     this.ties = new Array<undefined>(parts.entities.capacity + 1).fill(undefined)
     this.kernel = startKernel(parts, BINARY, () => createAnimationTwin(parts.storage))
   }
 
-  add(owner: EntityId, nodes: readonly unknown[], eids: readonly EntityId[]): void {
-    nodes.forEach((node, index) => this.morphs.ensure(eids[index], ownWeightsOf(node)?.length ?? 0, ownWeightsOf(node)))
-    const isSame = (rig: Rig): boolean =>
-      rig.nodes.length === nodes.length && rig.nodes.every((node, at) => node === nodes[at])
-    const rig = this.rigs.get(nodes[0])?.find(isSame) ?? new Rig(nodes, this.parts.storage, this.arena, this.clips)
-    this.install(owner, rig, eids)
+  add(entity: EntityId, nodes: readonly unknown[], eids: readonly EntityId[]): void {
+    const needs = nodes.map(ownWeightsOf).map((own, node): WeightsNeed => [eids[node], own?.length ?? 0, own])
+    const animator = this.arena.ownerOf(entity).build((owner) => {
+      const created = this.create(entity, owner, this.rigOf(nodes), eids)
+      this.morphs.ensure(needs)
+      return created
+    })
+    this.remove(entity)
+    this.animators.set(entity, animator)
   }
 
-  /** With `toRest`, what it drove goes back to rest. */
-  remove(animator: Animator, toRest: boolean): void {
-    const { pose, layers } = animator
-    const { rig } = pose
-    if (toRest) for (const layer of layers) animator.fadeOut(layer, 0)
-    if (toRest) animator.dropFadedLayers()
-    for (let node = 0; node < rig.nodes.length; node++) this.untie(pose.entityOf(node), animator)
-    this.animators.delete(animator.owner)
-    animator.dispose()
-    if (--rig.users > 0) return
-    rig.dispose()
-    const others = this.rigs.get(rig.nodes[0])!.filter((other) => other !== rig)
-    if (others.length > 0) this.rigs.set(rig.nodes[0], others)
-    else this.rigs.delete(rig.nodes[0])
+  /** What the entity's animator drove goes back to rest. */
+  remove(entity: EntityId): void {
+    const animator = this.animators.get(entity)
+    if (!animator) return
+    for (const layer of animator.layers) animator.fadeOut(layer, 0)
+    animator.dropFadedLayers()
+    animator.owner.release()
   }
 
-  /** Has the next frame pose the animator, with up to `added` more layers. Throws if there is no room for that. */
-  wake(animator: Animator, added = 0): void {
-    const layers = this.awakeLayers + added + (animator.isAwake ? 0 : animator.layers.length)
-    this.commands.reserve(layers)
-    this.awakeLayers = layers
+  /** Has the next frame pose the animator. */
+  wake(animator: Animator): void {
     if (!animator.isAwake) this.awake.push(animator)
     animator.isAwake = true
   }
@@ -107,25 +99,19 @@ export class AnimatorRegistry implements Feature, PoseContext {
     commands.length = 0
     for (let index = 0; index < awake.length; index++) {
       const animator = awake[index]
-      if (this.parts.entities.isPrefab(animator.owner)) continue
+      if (this.parts.entities.isPrefab(animator.entity)) continue
       clock[0] = seconds * animator.speed
       this.advance(animator, (seconds < 0 ? -1 : 1) * Math.sign(animator.speed))
     }
-    commands.finish()
-    if (commands.length < MIN_SHARED_COMMANDS || this.sharedTies > 0)
-      this.kernel.run(0, commands.length, commands.address)
-    else runOnThreads(this.parts, BINARY, this.kernel, commands.length, commands.address)
+    if (commands.length > 0) this.runCommands()
 
     let kept = 0
-    this.awakeLayers = 0
     for (let index = 0; index < awake.length; index++) {
       const animator = awake[index]
-      const isLive = animator.layers.length > 0 && !this.parts.entities.isPrefab(animator.owner)
+      const isLive = animator.layers.length > 0 && !this.parts.entities.isPrefab(animator.entity)
       if (isLive) this.publish(animator)
       animator.isAwake = isLive && animator.isRunning
-      if (!animator.isAwake) continue
-      awake[kept++] = animator
-      this.awakeLayers += animator.layers.length
+      if (animator.isAwake) awake[kept++] = animator
     }
     while (awake.length > kept) awake.pop()
   }
@@ -139,41 +125,66 @@ export class AnimatorRegistry implements Feature, PoseContext {
   }
 
   removed(eid: EntityId): void {
-    this.morphs.remove(eid)
     this.retie(eid, 0)
     for (let tie; (tie = this.ties[eid]);) this.untie(eid, tie.animator)
-    const animator = this.animators.get(eid)
-    if (animator) this.remove(animator, false)
   }
 
   cloned(clones: Clones): void {
+    const { morphs } = this
     for (const [source, clone] of clones)
-      this.morphs.ensure(clone, this.morphs.of(source).length, this.morphs.of(source))
+      if (morphs.find(source)) morphs.ensure([[clone, morphs.of(source).length, morphs.of(source)]])
     for (const [source, clone] of clones) {
       const original = this.animators.get(source)
       if (!original) continue
       const { pose } = original
-      const copy = this.install(
-        clone,
-        pose.rig,
-        pose.rig.nodes.map((_, node) => clones.get(pose.entityOf(node)) ?? 0),
-      )
-      this.wake(copy, original.layers.length)
+      const eids = pose.rig.nodes.map((_, node) => clones.get(pose.entityOf(node)) ?? 0)
+      const copy = this.arena.ownerOf(clone).build((owner) => this.create(clone, owner, pose.rig, eids))
+      this.animators.set(clone, copy)
+      this.wake(copy)
       copy.copyFrom(original)
       for (const layer of copy.layers) layer.maskEntity &&= clones.get(layer.maskEntity) ?? layer.maskEntity
     }
   }
 
-  private install(owner: EntityId, rig: Rig, eids: readonly EntityId[]): Animator {
-    const animator = new Animator(owner, new Pose(this, rig, eids))
-    if (rig.users++ === 0) this.rigs.set(rig.nodes[0], [...(this.rigs.get(rig.nodes[0]) ?? []), rig])
-    if (this.animators.has(owner)) this.remove(this.animators.get(owner)!, true)
+  /** A new rig lasts as long as the animators that hold it. */
+  private rigOf(nodes: readonly unknown[]): Rig {
+    const { rigs } = this
+    const [first] = nodes
+    const isSame = (rig: Rig): boolean =>
+      rig.nodes.length === nodes.length && rig.nodes.every((node, at) => node === nodes[at])
+    return (
+      rigs.get(first)?.find(isSame) ??
+      this.arena.root.build((owner) => {
+        const rig = new Rig(nodes, this.parts.storage, owner, this.clips)
+        rigs.set(first, [...(rigs.get(first) ?? []), rig])
+        owner.onRelease(() => {
+          const others = rigs.get(first)!.filter((other) => other !== rig)
+          if (others.length > 0) rigs.set(first, others)
+          else rigs.delete(first)
+        })
+        return rig
+      })
+    )
+  }
+
+  private create(entity: EntityId, owner: Owner, rig: Rig, eids: readonly EntityId[]): Animator {
+    owner.hold(rig.owner)
+    const animator = new Animator(entity, owner, new Pose(this, owner, rig, eids), this.commands)
     eids.forEach((eid, node) => {
       if (this.ties[eid]) this.sharedTies++
       if (eid) this.ties[eid] = { animator, node, next: this.ties[eid] }
     })
-    this.animators.set(owner, animator)
+    owner.onRelease(() => this.forget(animator))
     return animator
+  }
+
+  /** Leaves the entities as they are. */
+  private forget(animator: Animator): void {
+    const { entity, pose, layers } = animator
+    for (let node = 0; node < pose.rig.nodes.length; node++) this.untie(pose.entityOf(node), animator)
+    if (this.animators.get(entity) === animator) this.animators.delete(entity)
+    // It may still be listed as awake.
+    layers.length = 0
   }
 
   /** Writes the slots that name `eid` afresh, for `successor`. */
@@ -194,17 +205,30 @@ export class AnimatorRegistry implements Feature, PoseContext {
   private advance(animator: Animator, direction: number): void {
     const { layers } = animator
     for (let index = 0; index < layers.length; index++) {
-      if (layers[index].advance(clock, direction)) this.ended.push({ entity: animator.owner, clip: layers[index].clip })
+      if (layers[index].advance(clock, direction))
+        this.ended.push({ entity: animator.entity, clip: layers[index].clip })
     }
     animator.dropFadedLayers()
     if (layers.length > 0) this.commands.add(animator)
+  }
+
+  private runCommands(): void {
+    const { commands } = this
+    commands.finish()
+    if (commands.length < MIN_SHARED_COMMANDS || this.sharedTies > 0)
+      this.kernel.run(0, commands.length, commands.address)
+    else runOnThreads(this.parts, BINARY, this.kernel, commands.length, commands.address)
   }
 
   /** Does for the kernel's writes what `assign` does for a helper's. */
   private publish({ pose, layers }: Animator): void {
     const { parts } = this
     if (pose.isStale) pose.review(layers)
-    const { eulerOwners, footprint } = pose
+    const { eulerOwners, footprint, lentWeights } = pose
+    for (let at = 0; at < lentWeights.length; at++) {
+      const { weights, field } = lentWeights[at]
+      weights.values[field] = weights.block[field]
+    }
     for (let at = 0; at < eulerOwners.length; at += 3)
       giveToEuler(parts, eulerOwners[at], eulerOwners[at + 1], eulerOwners[at + 2])
     if (parts.settings.changeDetection === 'auto') return

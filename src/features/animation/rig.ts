@@ -2,7 +2,7 @@ import { NAMES } from '../../components/catalog.js'
 import type { Id } from '../../components/ids.js'
 import type { ComponentName } from '../../components/types.js'
 import { show } from '../../errors/errors.js'
-import type { Arena } from '../../memory/arena.js'
+import type { Owner } from '../../memory/owner.js'
 import type { Storage } from '../../memory/storage.js'
 import { groupsOf } from './bake.js'
 import type { ClipStore, StoredClip } from './clip-store.js'
@@ -13,8 +13,6 @@ import { NodeFinder } from './node-finder.js'
 
 /** In place of a component's id. */
 export const MORPH = -1
-/** So many bindings are kept for the next time that their clips play. */
-const MAX_IDLE_BINDINGS = 64
 
 /** One number, or one quaternion, of one node. */
 export interface Channel {
@@ -36,7 +34,7 @@ export interface Binding {
   readonly channels: readonly Channel[]
   /** The names of the targets that the rig lacks. */
   readonly missing: readonly string[]
-  users: number
+  readonly owner: Owner
 }
 
 interface SourceNode {
@@ -49,57 +47,40 @@ export const slotOf = (node: number, isMorph = false): number => 1 + 2 * node + 
 
 /** What all animators of one list of source nodes share. */
 export class Rig {
-  users = 0
   /** The floats in an animator's rest pose. The first four stand in for lanes with no channel. */
   restLength = 4
   private readonly finder: NodeFinder
   private readonly channels = new Map<string, Channel>()
   private readonly bindings = new Map<Clip, Binding[]>()
-  private readonly idle = new Set<Binding>()
 
   constructor(
     readonly nodes: readonly unknown[],
     private readonly storage: Storage,
-    private readonly arena: Arena,
+    readonly owner: Owner,
     private readonly clips: ClipStore,
   ) {
     this.finder = new NodeFinder(nodes)
   }
 
-  acquire(clip: Clip, mask?: readonly number[]): Binding {
+  /** Once its last holder has gone, a binding is kept for the next time that its clip plays. */
+  acquire(clip: Clip, holder: Owner, mask?: readonly number[]): Binding {
     const maskKey = mask ? `:${mask.join()}` : ''
-    let binding = this.bindings.get(clip)?.find((known) => known.maskKey === maskKey)
-    if (!binding) {
-      binding = this.bind(clip, maskKey, mask && new Set(mask))
-      this.bindings.set(clip, [...(this.bindings.get(clip) ?? []), binding])
-    }
-    return this.retain(binding)
-  }
-
-  retain(binding: Binding): Binding {
-    if (binding.users++ === 0) this.idle.delete(binding)
+    const binding =
+      this.bindings.get(clip)?.find((known) => known.maskKey === maskKey) ??
+      this.owner.build((owner) => this.remember(clip, this.bind(owner, clip, maskKey, mask && new Set(mask))))
+    holder.hold(binding.owner)
     return binding
   }
 
-  release(binding: Binding): void {
-    if (--binding.users > 0 || this.idle.add(binding).size <= MAX_IDLE_BINDINGS) return
-    const [oldest] = this.idle
-    this.free(oldest)
-  }
-
-  /** Call when no animator is left. */
-  dispose(): void {
-    for (const binding of this.idle) this.free(binding)
-  }
-
-  private free(binding: Binding): void {
-    const { stored, lanes } = binding
-    const others = this.bindings.get(stored.clip)!.filter((known) => known !== binding)
-    if (others.length > 0) this.bindings.set(stored.clip, others)
-    else this.bindings.delete(stored.clip)
-    this.idle.delete(binding)
-    this.arena.release(lanes)
-    this.clips.release(stored)
+  private remember(clip: Clip, binding: Binding): Binding {
+    this.bindings.set(clip, [...(this.bindings.get(clip) ?? []), binding])
+    binding.owner.keepWhileIdle()
+    binding.owner.onRelease(() => {
+      const others = this.bindings.get(clip)!.filter((known) => known !== binding)
+      if (others.length > 0) this.bindings.set(clip, others)
+      else this.bindings.delete(clip)
+    })
+    return binding
   }
 
   private channelOf({ track, field, fields }: Curve): Channel | undefined {
@@ -127,16 +108,10 @@ export class Rig {
     return this.channels.get(key)
   }
 
-  private bind(clip: Clip, maskKey: string, mask: Set<number> | undefined): Binding {
-    const stored = this.clips.acquire(clip)
+  private bind(owner: Owner, clip: Clip, maskKey: string, mask: Set<number> | undefined): Binding {
+    const stored = this.clips.acquire(clip, owner)
     const length = stored.blocks.reduce((sum, block) => sum + groupsOf(block) * Lanes.Length, 0)
-    let lanes: Uint32Array
-    try {
-      lanes = new Uint32Array(this.arena.buffer, this.arena.allocate(4 * length, `clip ${show(clip.name)}`), length)
-    } catch (error) {
-      this.clips.release(stored)
-      throw error
-    }
+    const lanes = owner.words(length, `clip ${show(clip.name)}`)
     const channels = new Set<Channel>()
     const missing = new Set<string>()
     let group = 0
@@ -154,6 +129,6 @@ export class Rig {
       })
       group += groupsOf(block)
     }
-    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], users: 0 }
+    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], owner }
   }
 }

@@ -2,6 +2,7 @@ import type { EntityId } from 'bitecs'
 import type { Clones } from '../../hierarchy/clone.js'
 import { clearBit, createBitset, hasBit, setBit, type Bitset } from '../../memory/bitset.js'
 import { EntityList } from '../../memory/entity-list.js'
+import type { Owner } from '../../memory/owner.js'
 import { startKernel } from '../../update/kernels.js'
 import { arenaOf, defineFeature, type Feature, type FeatureParts } from '../../world/features.js'
 import type { Parts } from '../../world/state.js'
@@ -25,24 +26,33 @@ export class Bounds implements Feature {
   private readonly rejected: Int32Array
   private rejectedCount = 0
   private readonly hasBounds: Bitset
+  /** Prefabs count too, so that taking their tag off needs no room. */
+  private boundedCount = 0
   private readonly kernel: CullingKernel
 
-  constructor(private readonly parts: FeatureParts & Parts<'entities'>) {
-    const arena = arenaOf(parts)
+  constructor(
+    private readonly parts: FeatureParts & Parts<'entities'>,
+    tables: Owner,
+  ) {
+    const { arena } = tables
     const { ids } = parts.storage.layout
-    const block = arena.floats(6 * ids, 'bounding spheres')
+    const block = tables.floats(6 * ids, 'bounding spheres')
     this.spheres = block.subarray(0, 4 * ids)
     this.selected = new Int32Array(arena.buffer, block.byteOffset + 16 * ids, ids)
     this.rejected = new Int32Array(arena.buffer, block.byteOffset + 20 * ids, ids)
-    this.live = new EntityList(arena, 'bounding spheres')
-    this.volume = new Volume(arena)
+    this.live = new EntityList(arena.root, 'bounding spheres')
+    this.volume = new Volume(tables)
     this.hasBounds = createBitset(ids)
     this.kernel = startKernel(parts, BINARY, () => createCullingTwin(parts.storage))
   }
 
   set(eid: EntityId, center: ArrayLike<number>, radius: number): void {
-    if (!this.parts.entities.isPrefab(eid)) this.live.add(eid)
-    setBit(this.hasBounds, eid)
+    if (!hasBit(this.hasBounds, eid)) {
+      this.live.reserve(this.boundedCount + 1)
+      this.boundedCount++
+      setBit(this.hasBounds, eid)
+      this.prefabChanged(eid)
+    }
     for (let axis = 0; axis < 3; axis++) this.spheres[4 * eid + axis] = center[axis]
     this.spheres[4 * eid + 3] = radius
   }
@@ -51,6 +61,7 @@ export class Bounds implements Feature {
     if (!hasBit(this.hasBounds, eid)) return
     clearBit(this.hasBounds, eid)
     this.live.delete(eid)
+    this.live.reserve(--this.boundedCount)
     this.spheres[4 * eid + 3] = UNBOUNDED
   }
 
@@ -99,4 +110,6 @@ export class Bounds implements Feature {
   }
 }
 
-export const boundsOf = defineFeature('bounds', (state) => new Bounds(state))
+export const boundsOf = defineFeature('bounds', (state) =>
+  arenaOf(state).tables.build((tables) => new Bounds(state, tables)),
+)

@@ -22,8 +22,10 @@ export function setBounds(world: World, eid: EntityId, center: ReadonlyVec3 | Xy
 
 /** Takes the entity's bounding sphere away, as removing the entity does. */
 export function removeBounds(world: World, eid: EntityId): void {
-  requireEntity(stateOf(world).entities, eid)
-  boundsOf(world).delete(eid)
+  const { entities, features } = stateOf(world)
+  requireEntity(entities, eid)
+  // Starting the feature would take room.
+  if (features.byName.has('bounds')) boundsOf(world).delete(eid)
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { Arena } from '../../memory/arena.js'
+import type { Owner } from '../../memory/owner.js'
 
 /** Two frusta. */
 const MAX_PLANES = 12
@@ -10,8 +10,8 @@ export class Volume {
   readonly planes: Float32Array
   private count = 0
 
-  constructor(arena: Arena) {
-    this.planes = arena.floats(4 * MAX_PLANES, 'culling')
+  constructor(owner: Owner) {
+    this.planes = owner.floats(4 * MAX_PLANES, 'culling')
   }
 
   get groups(): number {

@@ -31,7 +31,7 @@ class Inheritance implements Feature, InheritanceModes {
   constructor(private readonly parts: TransformState) {
     const { storage, entities } = parts
     const { buffer, layout } = storage
-    this.modes = new Uint8Array(buffer, arenaOf(parts).allocate(layout.ids, 'inheritance modes'), layout.ids)
+    this.modes = new Uint8Array(buffer, arenaOf(parts).tables.allocate(layout.ids, 'inheritance modes'), layout.ids)
     new Uint32Array(buffer)[Header.InheritanceModes] = this.modes.byteOffset
     const rule = startKernel(parts, BINARY, () => createInheritanceTwin(storage, this.modes))
     setInheritanceRule(parts, rule, parts.kernels.memory && BINARY)

@@ -3,9 +3,8 @@ import { Id } from '../../components/ids.js'
 import { multiplyAt } from '../../maths/multiply.js'
 import { MATRIX_BYTES } from '../../memory/layout.js'
 import { matricesOf, type Storage } from '../../memory/storage.js'
-import { JOINT_BYTES } from '../../update/backends.js'
 import { startKernel } from '../../update/kernels.js'
-import { arenaOf, type FeatureParts } from '../../world/features.js'
+import type { FeatureParts } from '../../world/features.js'
 import { BINARY } from './kernel.generated.js'
 
 export interface SkinKernel {
@@ -41,11 +40,11 @@ export class Palettes {
   private readonly kernel: SkinKernel
 
   constructor(parts: FeatureParts, capacity: number) {
-    const arena = arenaOf(parts)
-    const start = arena.allocate(capacity * JOINT_BYTES, 'skins')
-    this.matrices = new Float32Array(arena.buffer, start, capacity * 16)
-    this.inverseBinds = new Float32Array(arena.buffer, start + capacity * MATRIX_BYTES, capacity * 16)
-    this.joints = new Int32Array(arena.buffer, start + 2 * capacity * MATRIX_BYTES, capacity)
+    const { buffer, layout } = parts.storage
+    const start = layout.arenaAt
+    this.matrices = new Float32Array(buffer, start, capacity * 16)
+    this.inverseBinds = new Float32Array(buffer, start + capacity * MATRIX_BYTES, capacity * 16)
+    this.joints = new Int32Array(buffer, start + 2 * capacity * MATRIX_BYTES, capacity)
     this.kernel = startSkinKernel(parts)
   }
 

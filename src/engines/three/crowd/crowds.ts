@@ -71,7 +71,8 @@ export function buildCrowd(world: World, model: CrowdModel, shading: Shading): C
       const layout = new ModelLayout([...entities.keys()])
       addAnimator(world, root, entities)
       setBounds(world, root, ORIGIN, findReach(layout, clips))
-      registry.crowds.push((crowd = new CrowdState(registry, layout, shading, root)))
+      crowd = registry.arena.root.build((owner) => new CrowdState(registry, owner, layout, shading, root))
+      registry.crowds.push(crowd)
       registry.addMember(crowd, root, [...entities.values()])
       for (const { name, type } of layout.undrawn) {
         warn(state.settings, 'not-drawn', `A crowd does not draw ${show(name)} (${type}). Make plain meshes of it.`)

@@ -1,4 +1,5 @@
 import type { EntityId } from 'bitecs'
+import type { Owner } from '../../../memory/owner.js'
 import type { CrowdState } from './crowd-state.js'
 
 /** One copy of a model: its entities, and how its parts look. */
@@ -15,12 +16,13 @@ export class Member {
   /** `eids` has the entity of each of the model's nodes, or 0 where that was removed. */
   constructor(
     readonly crowd: CrowdState,
+    readonly owner: Owner,
     readonly root: EntityId,
     readonly eids: EntityId[],
     source?: Member,
   ) {
     const { nodes, parts, slots } = crowd.layout
-    this.joints = crowd.arena.integers(slots.length, 'a crowd')
+    this.joints = owner.integers(slots.length, 'a crowd')
     this.looks = source?.looks.slice() ?? new Float32Array(4 * parts.length).fill(1)
     this.hidden = source?.hidden.slice() ?? nodes.map(({ visible }) => !visible)
   }

@@ -1,5 +1,7 @@
 import { TransformError } from '../../../errors/errors.js'
 import { isMirrored } from '../../../maths/axes.js'
+import { Growable } from '../../../memory/growable.js'
+import type { Owner } from '../../../memory/owner.js'
 import type { Member } from './member.js'
 import type { ModelLayout } from './model.js'
 import type { CrowdRegistry } from './registry.js'
@@ -15,19 +17,22 @@ export class Records {
   /** By part: bit 0 if some record shows it plain, and bit 1 if some shows it mirrored. The owner clears it. */
   readonly sides: Uint8Array
   private readonly inverseBinds: Float32Array
+  private readonly block: Growable
 
   constructor(
     private readonly registry: CrowdRegistry,
+    owner: Owner,
     private readonly layout: ModelLayout,
   ) {
     this.sides = new Uint8Array(layout.parts.length)
-    this.inverseBinds = registry.arena.floats(16 * layout.slots.length, 'a crowd')
+    this.inverseBinds = owner.floats(16 * layout.slots.length, 'a crowd')
     layout.slots.forEach(({ inverseBind }, slot) => inverseBind.toArray(this.inverseBinds, 16 * slot))
+    const show = (buffer: ArrayBufferLike, address: number, bytes: number): void =>
+      this.show(new Float32Array(buffer, address, bytes / 4))
+    this.block = new Growable(owner, 'the members of a crowd', show, 1.25)
   }
 
-  /** Makes room as members are added, so that a frame cannot run out. */
   reserve(members: number): void {
-    const { arena } = this.registry
     const { recordTexels } = this.layout
     // One record past those in view is for casting rays.
     const texels = (members + 1) * recordTexels
@@ -38,12 +43,7 @@ export class Records {
         `A texture holds ${most} members of this model. Make a second crowd for more.`,
       )
     }
-    if (floatsIn(rowsFor(texels)) <= this.floats.length) return
-    const old = this.floats
-    this.floats = arena.floats(floatsIn(Math.min(rowsFor(1.25 * texels), ROW_TEXELS)), `a crowd of ${members}`)
-    this.floats.set(old)
-    this.texture.image.data = this.floats.subarray(0, floatsIn(this.texture.image.height))
-    arena.release(old)
+    this.block.resize(members && 4 * floatsIn(rowsFor(texels)))
   }
 
   write(member: Member, index: number): void {
@@ -73,17 +73,21 @@ export class Records {
   upload(count: number): void {
     const { texture, floats } = this
     const needed = rowsFor(count * this.layout.recordTexels)
-    if (needed > texture.image.height || 2 * needed < texture.image.height) {
-      const height = Math.min(Math.ceil(1.25 * needed), floats.length / floatsIn(1))
+    const { data, height: shown } = texture.image
+    if (needed > shown || 2 * needed < shown || data!.buffer !== floats.buffer) {
+      const height = Math.min(Math.ceil(1.25 * needed), Math.floor(floats.length / floatsIn(1)), ROW_TEXELS)
       texture.dispose()
       texture.image = { data: floats.subarray(0, floatsIn(height)), width: ROW_TEXELS, height }
     }
     texture.needsUpdate = true
   }
 
-  dispose(): void {
-    this.texture.dispose()
-    this.registry.arena.release(this.floats)
-    this.registry.arena.release(this.inverseBinds)
+  /** Keeps the texture off room that the crowd has given up. Its size stays until the next `upload`. */
+  private show(floats: Float32Array): void {
+    const { image } = this.texture
+    const length = floatsIn(image.height)
+    this.floats = floats
+    image.data = length <= floats.length ? floats.subarray(0, length) : new Float32Array(length)
+    if (length > floats.length) image.data.set(floats)
   }
 }

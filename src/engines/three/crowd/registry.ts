@@ -33,9 +33,12 @@ export class CrowdRegistry implements Feature {
   }
 
   addMember(crowd: CrowdState, root: EntityId, eids: EntityId[], source?: Member): void {
-    crowd.records.reserve(crowd.members.size + 1)
-    crowd.live.reserve(crowd.members.size + 1)
-    const member = new Member(crowd, root, eids, source)
+    const member = crowd.owner.build((owner) => {
+      owner.onRelease(() => crowd.reserve(crowd.members.size))
+      crowd.reserve(crowd.members.size + 1)
+      return new Member(crowd, owner, root, eids, source)
+    })
+    member.owner.onRelease(() => this.forget(member))
     crowd.members.set(root, member)
     for (const [index, eid] of [root, ...eids].entries()) {
       if (!eid) continue
@@ -45,17 +48,7 @@ export class CrowdRegistry implements Feature {
     this.prefabChanged(root)
   }
 
-  /** Its entities stay, as plain ones. */
-  dropMember({ crowd, root, eids, joints }: Member): void {
-    for (const eid of eids) this.memberOf[eid] = undefined
-    this.memberOf[root] = undefined
-    crowd.members.delete(root)
-    crowd.live.delete(root)
-    this.arena.release(joints)
-  }
-
   dropCrowd(crowd: CrowdState): void {
-    for (const member of crowd.members.values()) this.dropMember(member)
     this.crowds.splice(this.crowds.indexOf(crowd), 1)
     crowd.dispose()
   }
@@ -63,7 +56,7 @@ export class CrowdRegistry implements Feature {
   transformLost(eid: EntityId): void {
     const member = this.memberOf[eid]
     if (!member) return
-    if (member.root === eid) return this.dropMember(member)
+    if (member.root === eid) return member.owner.release()
     this.memberOf[eid] = undefined
     member.eids[this.nodeOf[eid]] = 0
     member.isStale = true
@@ -91,6 +84,14 @@ export class CrowdRegistry implements Feature {
 
   released(): void {
     for (const crowd of [...this.crowds]) this.dropCrowd(crowd)
+  }
+
+  /** Its entities stay, as plain ones. */
+  private forget({ crowd, root, eids }: Member): void {
+    for (const eid of eids) this.memberOf[eid] = undefined
+    this.memberOf[root] = undefined
+    crowd.members.delete(root)
+    crowd.live.delete(root)
   }
 }
 
