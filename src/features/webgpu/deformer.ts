@@ -2,6 +2,7 @@ import type { EntityId, World } from 'bitecs'
 import { show, TransformError } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
 import { stateOf } from '../../world/state.js'
+import { watchLoss, type DeviceLoss } from './device-loss.js'
 import { InstanceRecords } from './instances.js'
 import { packMesh, SHAPE_FLOATS, type DeformableMesh, type PackedMesh } from './mesh.js'
 import { createShader, DELTA_BYTES, WORKGROUP_SIZE } from './shader.js'
@@ -46,7 +47,8 @@ class MeshDeformer implements Deformer {
   private encoder: GPUCommandEncoder | undefined
   /** Outgrown, but perhaps still named in that encoder. */
   private readonly retired: GPUBuffer[] = []
-  private failure: TransformError | undefined
+  private readonly loss: DeviceLoss
+  private isDisposed = false
 
   constructor(
     world: World,
@@ -68,16 +70,11 @@ class MeshDeformer implements Deformer {
     })
     device.queue.writeBuffer(this.meshBuffer, 0, this.mesh.floats)
     this.deltas = this.createDeltas(1)
-    void device.lost.then(({ message }) => {
-      this.failure ??= new TransformError(
-        'device-lost',
-        `The GPU device is lost (${message}). Request another, and call createDeformer again.`,
-      )
-    })
+    this.loss = watchLoss(device)
   }
 
   encode(commandEncoder: GPUCommandEncoder, eids: ArrayLike<EntityId>): void {
-    if (this.failure) throw this.failure
+    this.requireUsable()
     if (!commandEncoder?.beginComputePass || !isCount(eids?.length)) {
       throw new TransformError('bad-value', 'Pass encode a GPUCommandEncoder and a list of entities.')
     }
@@ -103,9 +100,17 @@ class MeshDeformer implements Deformer {
   }
 
   dispose(): void {
-    this.failure = new TransformError('disposed', 'This deformer was disposed of. Call createDeformer again.')
+    this.isDisposed = true
     for (const buffer of [this.meshBuffer, this.deltas, ...this.retired, ...this.uploads.map(({ buffer }) => buffer)])
       buffer.destroy()
+  }
+
+  private requireUsable(): void {
+    if (this.isDisposed)
+      throw new TransformError('disposed', 'This deformer was disposed of. Call createDeformer again.')
+    if (this.loss.message === undefined) return
+    const problem = `The GPU device is lost (${this.loss.message})`
+    throw new TransformError('device-lost', `${problem}. Request another, and call createDeformer again.`)
   }
 
   private createDeltas(instances: number): GPUBuffer {
