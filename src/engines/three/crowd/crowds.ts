@@ -10,8 +10,7 @@ import { setBounds } from '../../../features/culling/culling.js'
 import { addTransform, type TransformValues } from '../../../hierarchy/add-transform.js'
 import { cloneHierarchy } from '../../../hierarchy/clone.js'
 import { currentStateOf } from '../../../hierarchy/helper-call.js'
-import { removeHierarchy } from '../../../hierarchy/remove.js'
-import { stateOf } from '../../../world/state.js'
+import { knownSubtreeOf } from '../../../hierarchy/known-subtree.js'
 import { readThreeClips } from '../clips.js'
 import { THREE } from '../convert.js'
 import type { Shading } from './batch.js'
@@ -86,6 +85,14 @@ export function buildCrowd(world: World, model: CrowdModel, shading: Shading): C
   })
 }
 
+/** The member's own nodes go with it, whichever of them are tagged Prefab. */
+function removeMember(world: World, root: EntityId): void {
+  const state = currentStateOf(world)
+  const { memberOf } = crowdsOf(world)
+  const isOwn = (eid: EntityId): boolean => memberOf[eid]?.root === root
+  if (isOwn(root)) removeAll(state.entities, knownSubtreeOf(state, root, isOwn))
+}
+
 /** Makes a member: an entity with an animator and bounds, and under it one entity for each of the model's nodes. */
 export function spawnMember(world: World, crowd: Crowd, values: TransformValues = {}): EntityId {
   const { template, members } = stateOfCrowd(world, crowd)
@@ -95,12 +102,11 @@ export function spawnMember(world: World, crowd: Crowd, values: TransformValues 
       `Entity ${template}, this crowd's prefab, was removed. Call createCrowd again.`,
     )
   }
-  const { entities } = stateOf(world)
   const member = cloneHierarchy(world, template).get(template)!
   try {
     addTransform(world, member, values)
   } catch (error) {
-    if (entities.isLive(member)) removeHierarchy(world, member)
+    removeMember(world, member)
     throw error
   }
   return member
@@ -110,6 +116,6 @@ export function spawnMember(world: World, crowd: Crowd, values: TransformValues 
 export function disposeCrowd(world: World, crowd: Crowd): void {
   const registry = crowdsOf(world)
   const state = stateOfCrowd(world, crowd)
-  for (const root of state.members.keys()) removeHierarchy(world, root)
+  for (const root of state.members.keys()) removeMember(world, root)
   if (registry.crowds.includes(state)) registry.dropCrowd(state)
 }
