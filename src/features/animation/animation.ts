@@ -3,11 +3,11 @@ import { requireEntity } from '../../ecs/checks.js'
 import { show, TransformError, warn } from '../../errors/errors.js'
 import { optionError } from '../../errors/options.js'
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
-import { subtreeOf } from '../../hierarchy/relatives.js'
 import { stateOf } from '../../world/state.js'
 import type { Animator } from './animator.js'
 import type { Clip } from './clip.js'
 import type { Layer } from './layer.js'
+import { nodesUnder } from './mask.js'
 import { animatorsOf, type EndedClip } from './registry.js'
 
 /** Options of `playClip`. */
@@ -31,6 +31,9 @@ export interface BlendOptions extends PlayOptions {
 }
 
 const NO_OPTIONS = {}
+const STOP_OPTIONS = { fade: 0 }
+const PLAY_OPTIONS = { ...STOP_OPTIONS, time: 0, speed: 0, loop: 0 }
+const BLEND_OPTIONS = { ...PLAY_OPTIONS, weight: 0, mask: 0 }
 const MAX_NAMES_SHOWN = 5
 
 function animatorOf(world: World, eid: EntityId): Animator {
@@ -54,29 +57,45 @@ function checkOptions(eid: EntityId, { time, speed, loop, fade, weight }: BlendO
   if (loop !== undefined && typeof loop !== 'boolean') throw optionError('loop', 'true or false', loop)
 }
 
+/** Once for each name, since these calls may come on every frame. */
+function warnOfIgnoredOptions(world: World, call: string, options: object, known: object): void {
+  for (const name in options) {
+    if (name in known || options[name as keyof object] === undefined) continue
+    const { ignoredOptions, parts } = animatorsOf(world)
+    const message = `${call} has no option ${show(name)}. Choose from ${Object.keys(known).join(', ')}.`
+    if (ignoredOptions.has(message)) continue
+    ignoredOptions.add(message)
+    warn(parts.settings, 'unknown-option', message)
+  }
+}
+
 function applyOptions(layer: Layer, { time, speed, loop }: PlayOptions): void {
   layer.speed = speed ?? layer.speed
   layer.loops = loop ?? layer.loops
   if (time !== undefined) layer.seek(time)
 }
 
-function nodesUnder(world: World, { pose }: Animator, top: EntityId): number[] {
-  const state = currentStateOf(world)
-  requireEntity(state.entities, top)
-  const members = new Set(subtreeOf(state, top))
-  return [...pose.rig.nodes.keys()].filter((node) => members.has(pose.entityOf(node)))
-}
-
-function addLayer(world: World, animator: Animator, clip: Clip, mask?: EntityId): Layer {
+function requireClip(animator: Animator, clip: Clip): void {
   if (!Array.isArray(clip?.tracks) || !Array.isArray(clip.skipped)) {
     const remedy = 'Pass one from createClip, readGltfClips or readThreeClips.'
     throw new TransformError('bad-clip', `Entity ${animator.entity}: ${show(clip)} is no clip. ${remedy}`)
   }
-  const nodes = mask === undefined ? undefined : nodesUnder(world, animator, mask)
+}
+
+function addLayer(world: World, animator: Animator, clip: Clip, mask?: EntityId): Layer {
+  requireClip(animator, clip)
+  const state = mask === undefined ? stateOf(world) : currentStateOf(world)
+  if (mask !== undefined) requireEntity(state.entities, mask)
+  const nodes = mask === undefined ? undefined : nodesUnder(state, animator.pose, mask)
   const layer = animator.add(clip, nodes)
   animatorsOf(world).wake(animator)
   layer.maskEntity = mask
+  layer.maskGeneration = state.entities.generation[mask ?? 0]
   return layer
+}
+
+function hasMask(world: World, layer: Layer, mask: EntityId): boolean {
+  return mask === layer.maskEntity && stateOf(world).entities.generation[mask] === layer.maskGeneration
 }
 
 function warnOfOutgrownViews(world: World): void {
@@ -87,21 +106,41 @@ function warnOfOutgrownViews(world: World): void {
   }
 }
 
-/** Ends a call that has added a layer. */
-function finishAdding(world: World, animator: Animator, { clip, binding }: Layer): void {
+function listOf(names: readonly string[]): string {
+  return names.slice(0, MAX_NAMES_SHOWN).map(show).join(', ') + (names.length > MAX_NAMES_SHOWN ? ', …' : '')
+}
+
+/** Each is given once for a clip, however many entities play it. */
+function warnOfIdleTracks(world: World, { entity }: Animator, { clip, binding }: Layer): void {
   const { warned, parts } = animatorsOf(world)
+  const warnOnce = (code: string, problem: string): void => {
+    if (warned.get(clip)?.has(problem)) return
+    warned.set(clip, (warned.get(clip) ?? new Set<string>()).add(problem))
+    warn(parts.settings, code, `Entity ${entity}: clip ${show(clip.name)} ${problem}`, [entity])
+  }
+  const { missing, doubled, maskKey, channels } = binding
+  if (missing.length + clip.skipped.length > 0) {
+    const list = listOf([...missing, ...clip.skipped])
+    warnOnce(
+      'no-target',
+      `has tracks with no target: ${list}. The rest plays. Name the nodes alike, or drop those tracks.`,
+    )
+  }
+  if (doubled.length > 0) {
+    const remedy = 'Only one plays. Give each node a name of its own, or drop the others.'
+    warnOnce('double-track', `has several tracks for one value of ${listOf(doubled)}. ${remedy}`)
+  }
+  if (maskKey && channels.length === 0) {
+    warnOnce('no-target', 'drives nothing under its mask. Pass as mask an entity at or above the nodes that it moves.')
+  }
+}
+
+/** Ends a call that has added a layer. */
+function finishAdding(world: World, animator: Animator, layer: Layer): void {
   animator.dropFadedLayers()
-  finishEdit(parts)
+  finishEdit(stateOf(world))
   warnOfOutgrownViews(world)
-  if (binding.missing.length + clip.skipped.length === 0) return
-  const names = [...binding.missing, ...clip.skipped]
-  const list = names.slice(0, MAX_NAMES_SHOWN).map(show).join(', ') + (names.length > MAX_NAMES_SHOWN ? ', …' : '')
-  if (warned.get(clip)?.has(list)) return
-  warned.set(clip, (warned.get(clip) ?? new Set<string>()).add(list))
-  const problem = `Entity ${animator.entity}: clip ${show(clip.name)} has tracks with no target: ${list}`
-  warn(parts.settings, 'no-target', `${problem}. The rest plays. Name the nodes alike, or drop those tracks.`, [
-    animator.entity,
-  ])
+  warnOfIdleTracks(world, animator, layer)
 }
 
 function layerOf(world: World, eid: EntityId, clip: Clip): Layer {
@@ -136,6 +175,7 @@ export function removeAnimator(world: World, eid: EntityId): void {
 
 /** Starts a clip in place of all that plays. Over `fade` seconds the old clips run on, while the weights cross. */
 export function playClip(world: World, eid: EntityId, clip: Clip, options: PlayOptions = NO_OPTIONS): void {
+  warnOfIgnoredOptions(world, 'playClip', options, PLAY_OPTIONS)
   const animator = animatorOf(world, eid)
   const { fade = 0 } = options
   checkOptions(eid, options)
@@ -148,13 +188,14 @@ export function playClip(world: World, eid: EntityId, clip: Clip, options: PlayO
 
 /** Plays a clip beside the others, or changes the weight and options of one that plays. Call it as often as you like. */
 export function blendClip(world: World, eid: EntityId, clip: Clip, options: BlendOptions = NO_OPTIONS): void {
+  warnOfIgnoredOptions(world, 'blendClip', options, BLEND_OPTIONS)
   const animator = animatorOf(world, eid)
   checkOptions(eid, options)
   const old = animator.find(clip)
-  const { mask = old?.maskEntity, weight = old && !old.isLeaving ? undefined : 1, fade = 0 } = options
-  const layer = old && mask === old.maskEntity ? old : addLayer(world, animator, clip, mask)
+  const { mask, weight = old && !old.isLeaving ? undefined : 1, fade = 0 } = options
+  const layer = old && (mask === undefined || hasMask(world, old, mask)) ? old : addLayer(world, animator, clip, mask)
   if (old && layer !== old) {
-    layer.continueFrom(old).maskEntity = mask
+    layer.continueFrom(old)
     animator.fadeOut(old, 0)
   }
   animatorsOf(world).wake(animator)
@@ -171,7 +212,9 @@ export function stopClip(
   clip?: Clip,
   options: Pick<PlayOptions, 'fade'> = NO_OPTIONS,
 ): void {
+  warnOfIgnoredOptions(world, 'stopClip', options, STOP_OPTIONS)
   const animator = animatorOf(world, eid)
+  if (clip) requireClip(animator, clip)
   checkOptions(eid, options)
   animatorsOf(world).wake(animator)
   for (const layer of animator.layers) if (!clip || layer.clip === clip) animator.fadeOut(layer, options.fade ?? 0)

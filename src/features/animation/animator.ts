@@ -15,6 +15,8 @@ export class Animator {
   speed = 1
   /** Whether it is in the list of those that the next frame looks at. */
   isAwake = false
+  /** A frame passed it over for being a prefab, so it is woken when the tag comes off. */
+  wasPassedOver = false
 
   constructor(
     readonly entity: EntityId,

@@ -18,6 +18,8 @@ export class Layer {
   isLeaving = false
   /** The top of the subtree that it was limited to. */
   maskEntity: EntityId | undefined = undefined
+  /** Tells that entity from the next to have its id. */
+  maskGeneration = 0
 
   constructor(
     readonly binding: Binding,
@@ -40,9 +42,10 @@ export class Layer {
     return this.isLeaving && this.fadeLeft === 0
   }
 
-  /** Takes over another layer's time, weights and options. */
+  /** Takes over another layer's time, weights and options, but not its mask. */
   continueFrom(source: Layer): this {
-    return Object.assign(this, source, { binding: this.binding, owner: this.owner })
+    const { binding, owner, maskEntity, maskGeneration } = this
+    return Object.assign(this, source, { binding, owner, maskEntity, maskGeneration })
   }
 
   fadeTo(weight: number, seconds: number): void {

@@ -1,4 +1,4 @@
-import type { EntityId } from 'bitecs'
+import { Prefab, type EntityId } from 'bitecs'
 import type { Clones } from '../../hierarchy/clone.js'
 import type { Arena } from '../../memory/arena.js'
 import type { Owner } from '../../memory/owner.js'
@@ -47,6 +47,7 @@ export class AnimatorRegistry implements Feature, PoseContext {
   readonly morphs: MorphWeights
   readonly ended: EndedClip[] = []
   readonly warned = new WeakMap<Clip, Set<string>>()
+  readonly ignoredOptions = new Set<string>()
   private readonly clips: ClipStore
   /** By their first node. */
   private readonly rigs = new Map<unknown, Rig[]>()
@@ -64,6 +65,8 @@ export class AnimatorRegistry implements Feature, PoseContext {
     this.commands = new CommandList(this.arena.root)
     this.ties = new Array<undefined>(parts.entities.capacity + 1).fill(undefined)
     this.kernel = startKernel(parts, BINARY, () => createAnimationTwin(parts.storage))
+    // `prefabChanged` leaves out entities with no transform, which may have an animator too.
+    parts.entities.hooks.watch(Prefab, (eid) => this.retagged(eid))
   }
 
   add(entity: EntityId, nodes: readonly unknown[], eids: readonly EntityId[]): void {
@@ -99,7 +102,8 @@ export class AnimatorRegistry implements Feature, PoseContext {
     commands.length = 0
     for (let index = 0; index < awake.length; index++) {
       const animator = awake[index]
-      if (this.parts.entities.isPrefab(animator.entity)) continue
+      animator.wasPassedOver = this.parts.entities.isPrefab(animator.entity)
+      if (animator.wasPassedOver) continue
       clock[0] = seconds * animator.speed
       this.advance(animator, (seconds < 0 ? -1 : 1) * Math.sign(animator.speed))
     }
@@ -108,7 +112,7 @@ export class AnimatorRegistry implements Feature, PoseContext {
     let kept = 0
     for (let index = 0; index < awake.length; index++) {
       const animator = awake[index]
-      const isLive = animator.layers.length > 0 && !this.parts.entities.isPrefab(animator.entity)
+      const isLive = animator.layers.length > 0 && !animator.wasPassedOver
       if (isLive) this.publish(animator)
       animator.isAwake = isLive && animator.isRunning
       if (animator.isAwake) awake[kept++] = animator
@@ -120,10 +124,6 @@ export class AnimatorRegistry implements Feature, PoseContext {
     for (let tie = this.ties[eid]; tie; tie = tie.next) tie.animator.pose.isStale = true
   }
 
-  prefabChanged(eid: EntityId): void {
-    if (this.animators.has(eid)) this.wake(this.animators.get(eid)!)
-  }
-
   removed(eid: EntityId): void {
     this.retie(eid, 0)
     for (let tie; (tie = this.ties[eid]);) this.untie(eid, tie.animator)
@@ -131,6 +131,7 @@ export class AnimatorRegistry implements Feature, PoseContext {
 
   cloned(clones: Clones): void {
     const { morphs } = this
+    const { generation } = this.parts.entities
     for (const [source, clone] of clones)
       if (morphs.find(source)) morphs.ensure([[clone, morphs.of(source).length, morphs.of(source)]])
     for (const [source, clone] of clones) {
@@ -142,8 +143,17 @@ export class AnimatorRegistry implements Feature, PoseContext {
       this.animators.set(clone, copy)
       this.wake(copy)
       copy.copyFrom(original)
-      for (const layer of copy.layers) layer.maskEntity &&= clones.get(layer.maskEntity) ?? layer.maskEntity
+      original.layers.forEach(({ maskEntity, maskGeneration }, index) => {
+        const top = maskEntity && generation[maskEntity] === maskGeneration && clones.get(maskEntity)
+        copy.layers[index].maskEntity = top || maskEntity
+        copy.layers[index].maskGeneration = top ? generation[top] : maskGeneration
+      })
     }
+  }
+
+  private retagged(eid: EntityId): void {
+    const animator = this.animators.get(eid)
+    if (animator?.wasPassedOver) this.wake(animator)
   }
 
   /** A new rig lasts as long as the animators that hold it. */

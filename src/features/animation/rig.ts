@@ -34,6 +34,8 @@ export interface Binding {
   readonly channels: readonly Channel[]
   /** The names of the targets that the rig lacks. */
   readonly missing: readonly string[]
+  /** The names of the targets on which a track is left out, because another drives the same value. */
+  readonly doubled: readonly string[]
   readonly owner: Owner
 }
 
@@ -114,11 +116,13 @@ export class Rig {
     const lanes = owner.words(length, `clip ${show(clip.name)}`)
     const channels = new Set<Channel>()
     const missing = new Set<string>()
+    const doubled = new Set<string>()
     let group = 0
     for (const block of stored.blocks) {
       block.curves.forEach((curve, index) => {
         const channel = this.channelOf(curve)
-        if (!channel) missing.add(nameOf(curve.track.target) ?? 'an unnamed node')
+        if (!channel || channels.has(channel))
+          (channel ? doubled : missing).add(nameOf(curve.track.target) ?? 'an unnamed node')
         if (!channel || channels.has(channel) || mask?.has(channel.node) === false) return
         const { node, id, field, offset } = channel
         const lane = (group + (index >> 2)) * Lanes.Length + (index & 3)
@@ -129,6 +133,6 @@ export class Rig {
       })
       group += groupsOf(block)
     }
-    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], owner }
+    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], doubled: [...doubled], owner }
   }
 }
