@@ -1,5 +1,6 @@
-import type { EntityId } from 'bitecs'
+import { Prefab, type EntityId } from 'bitecs'
 import { MATRIX } from '../../components/catalog.js'
+import { Id } from '../../components/ids.js'
 import { requireTransform } from '../../ecs/checks.js'
 import type { Entities } from '../../ecs/entities.js'
 import { TransformError, warn } from '../../errors/errors.js'
@@ -17,6 +18,8 @@ export interface SkinData {
   /** 0 stands for a joint that was removed. */
   readonly joints: readonly EntityId[]
   readonly inverseBinds: Float32Array
+  /** The removed joints of which the user has yet to be told. */
+  readonly lost?: readonly EntityId[]
 }
 
 export interface Skin {
@@ -27,11 +30,16 @@ export interface Skin {
   readonly joints: Int32Array
   readonly palette: Float32Array
   readonly pose: BindPose
+  /** The user's copy of `palette`, whose range may go to another skin. */
+  lent?: Float32Array
 }
 
-/** A prefab's skin, which takes no room. */
+/** A skin that was given to a prefab. It takes no room until its entity is live, or its palette is asked for. */
 interface Template extends SkinData {
   readonly generations: readonly number[]
+  isCulled?: boolean
+  /** The user has been told that it finds no room. */
+  isReported?: boolean
 }
 
 type Room = Pick<Skin, 'offset' | 'pose'>
@@ -47,13 +55,19 @@ export function requireJoints(entities: Entities, eid: EntityId, joints: readonl
 
 /** One world's skins: their room, and their joints. */
 export class SkinRegistry implements Feature {
-  readonly skins = new Map<EntityId, Skin>()
-  readonly schedule: SkinSchedule
-  readonly palettes: Palettes
+  private readonly skins = new Map<EntityId, Skin>()
+  private readonly schedule: SkinSchedule
+  private readonly palettes: Palettes
   private readonly ranges: RangeAllocator
   private usedPalettes: Float32Array | undefined
   private readonly poses: BindPoses
   private readonly templates = new Map<EntityId, Template>()
+  /** The templates whose entities have lost the tag. They get their room later, so that untagging cannot fail. */
+  private readonly untagged = new Set<EntityId>()
+  /** Whether it is worth trying to place those. */
+  private mayPlace = false
+  /** By slot. */
+  private readonly lentSkins = new Map<number, Skin>()
   private readonly moved: MoveLog
   private readonly jointUses: EntityReferences
   /** In step with the palettes: the skinned entity. */
@@ -70,12 +84,44 @@ export class SkinRegistry implements Feature {
     this.moved = new MoveLog(parts)
     this.jointUses = new EntityReferences(this.palettes.joints, parts.storage.layout.ids)
     this.owners = new Int32Array(jointCapacity)
+    // `prefabChanged` leaves out entities with no transform, which may have a skin too.
+    parts.entities.hooks.watch(Prefab, (eid) => this.retagged(eid))
   }
 
   get buffer(): Float32Array {
+    if (this.mayPlace) this.placeUntagged()
     const length = this.ranges.end * 16
     if (this.usedPalettes?.length !== length) this.usedPalettes = this.palettes.matrices.subarray(0, length)
     return this.usedPalettes
+  }
+
+  /** The entity's skin, which is given its room if it has none yet. */
+  find(eid: EntityId): Skin | undefined {
+    const template = this.templates.get(eid)
+    if (template) this.place(eid, template)
+    return this.skins.get(eid)
+  }
+
+  /** Returns whether the entity has a skin. */
+  setCulled(eid: EntityId, isCulled: boolean): boolean {
+    const skin = this.skins.get(eid)
+    if (skin) this.schedule.setCulled(skin.slot, isCulled)
+    else if (this.templates.has(eid)) this.templates.get(eid)!.isCulled = isCulled
+    else return false
+    return true
+  }
+
+  /** A view of the palette for the user to keep. */
+  lend(skin: Skin): Float32Array {
+    if (skin.lent) return skin.lent
+    this.lentSkins.set(skin.slot, skin)
+    this.schedule.watch(skin.slot)
+    return (skin.lent = skin.palette.slice())
+  }
+
+  compute({ offset, pose, joints, palette, lent }: Skin): void {
+    this.palettes.write(offset, pose.offset, joints.length)
+    lent?.set(palette)
   }
 
   /** Gives each entity its skin, in place of any that it has. If there is no room for them all, nothing changes. */
@@ -94,13 +140,14 @@ export class SkinRegistry implements Feature {
     for (const [eid, data] of skins) {
       const room = rooms.get(eid)
       this.removed(eid, room?.offset)
-      if (room) this.install(eid, data.joints, room)
+      if (room) this.install(eid, data, room)
       else this.templates.set(eid, { ...data, generations: data.joints.map((joint) => entities.generation[joint]) })
     }
   }
 
   update(): void {
-    this.schedule.run(this.moved.bits)
+    if (this.mayPlace) this.placeUntagged()
+    this.schedule.run(this.moved.bits, this.refreshLent)
     this.moved.clear()
     if (this.lostJoints.size === 0) return
     for (const [eid, joints] of this.lostJoints) {
@@ -112,11 +159,13 @@ export class SkinRegistry implements Feature {
 
   /** Drops the entity's skin. Its range of the buffer is kept if it starts at `reusedOffset`. */
   removed(eid: EntityId, reusedOffset?: number): void {
-    this.templates.delete(eid)
+    if (this.templates.delete(eid)) this.untagged.delete(eid)
     const skin = this.skins.get(eid)
     if (!skin) return
     this.skins.delete(eid)
     this.lostJoints.delete(eid)
+    this.lentSkins.delete(skin.slot)
+    this.mayPlace = this.untagged.size > 0
     this.schedule.remove(skin.slot)
     for (let index = 0; index < skin.joints.length; index++) this.jointUses.set(skin.offset + index, 0)
     if (skin.offset !== reusedOffset) this.ranges.free(skin.offset, skin.joints.length)
@@ -138,9 +187,47 @@ export class SkinRegistry implements Feature {
       if (!data) continue
       const joints = data.joints.map((joint) => clones.get(joint) ?? joint)
       requireJoints(this.parts.entities, clone, joints.filter(Boolean))
-      copies.set(clone, { inverseBinds: data.inverseBinds, joints })
+      copies.set(clone, { ...data, joints })
     }
     this.add(copies)
+  }
+
+  private readonly refreshLent = (slot: number): void => {
+    const { lent, palette } = this.lentSkins.get(slot)!
+    lent!.set(palette)
+  }
+
+  private retagged(eid: EntityId): void {
+    if (!this.templates.has(eid)) return
+    if (this.parts.entities.isPrefab(eid)) this.untagged.delete(eid)
+    else this.untagged.add(eid)
+    this.mayPlace = true
+  }
+
+  private place(eid: EntityId, { isCulled = false }: Template): void {
+    const data = this.dataOf(eid)!
+    const room = this.reserve(eid, data)
+    this.removed(eid)
+    this.install(eid, data, room)
+    this.setCulled(eid, isCulled)
+  }
+
+  /** A skin that finds no room waits until another gives some up. */
+  private placeUntagged(): void {
+    const problems = new Map<EntityId, string>()
+    this.mayPlace = false
+    for (const eid of this.untagged) {
+      const template = this.templates.get(eid)!
+      try {
+        this.place(eid, template)
+      } catch (error) {
+        if (!(error instanceof TransformError)) throw error
+        if (!template.isReported) problems.set(eid, error.message)
+        template.isReported = true
+      }
+    }
+    for (const [eid, problem] of problems)
+      warn(this.parts.settings, 'capacity', `${problem} Its skin waits for room.`, [eid])
   }
 
   private dataOf(eid: EntityId): SkinData | undefined {
@@ -148,9 +235,12 @@ export class SkinRegistry implements Feature {
     if (skin) return { joints: [...skin.joints], inverseBinds: skin.pose.matrices }
     const template = this.templates.get(eid)
     if (!template) return undefined
-    const { generation } = this.parts.entities
-    const joints = template.joints.map((joint, at) => (generation[joint] === template.generations[at] ? joint : 0))
-    return { joints, inverseBinds: template.inverseBinds }
+    const { entities } = this.parts
+    const isThere = (joint: EntityId, at: number): boolean =>
+      entities.generation[joint] === template.generations[at] && entities.has(joint, Id.LocalToWorld)
+    const joints = template.joints.map((joint, at) => (joint && isThere(joint, at) ? joint : 0))
+    const lost = template.joints.filter((joint, at) => joint !== joints[at])
+    return { joints, inverseBinds: template.inverseBinds, lost }
   }
 
   /** A skin that replaces one of the same size takes its range. */
@@ -164,13 +254,14 @@ export class SkinRegistry implements Feature {
     throw new TransformError('capacity', `Entity ${eid}: there is no room for ${length} more joints. ${remedy}`)
   }
 
-  private install(eid: EntityId, jointList: readonly EntityId[], { offset, pose }: Room): void {
+  private install(eid: EntityId, { joints: jointList, lost }: SkinData, { offset, pose }: Room): void {
     const end = offset + jointList.length
     const palette = this.palettes.matrices.subarray(offset * 16, end * 16)
     jointList.forEach((joint, index) => {
       this.jointUses.set(offset + index, joint)
       palette.set(MATRIX.identity, index * 16)
     })
+    if (lost?.length) this.lostJoints.set(eid, new Set(lost))
     this.owners.fill(eid, offset, end)
     const slot = this.schedule.add(offset, pose.offset, jointList.length)
     this.skins.set(eid, { offset, slot, joints: this.palettes.joints.subarray(offset, end), palette, pose })

@@ -19,9 +19,10 @@ export class SkinSchedule {
   private readonly rows: Int32Array
   /** From twice a skin's offset: its joints, as pairs of a bitset word's index and its bits. */
   private readonly footprints: Int32Array
-  /** Both by slot. */
+  /** All by slot. */
   private readonly visible: Bitset
   private readonly stale: Bitset
+  private readonly watched: Bitset
 
   constructor(private readonly palettes: Palettes) {
     const { length } = palettes.joints
@@ -29,6 +30,7 @@ export class SkinSchedule {
     this.rows = new Int32Array(length * Row.Length)
     this.footprints = new Int32Array(2 * length)
     this.visible = new Int32Array(Math.ceil(length / 32))
+    this.watched = new Int32Array(this.visible.length)
     this.stale = new Int32Array(this.visible.length)
   }
 
@@ -48,7 +50,12 @@ export class SkinSchedule {
 
   remove(slot: number): void {
     this.setCulled(slot, true)
+    clearBit(this.watched, slot)
     this.slots.free(slot, 1)
+  }
+
+  watch(slot: number): void {
+    setBit(this.watched, slot)
   }
 
   setCulled(slot: number, culled: boolean): void {
@@ -70,8 +77,9 @@ export class SkinSchedule {
     return false
   }
 
-  run(moved: Bitset): void {
-    const { rows, visible, stale } = this
+  /** `written` is told the slot of each watched skin that is computed. */
+  run(moved: Bitset, written: (slot: number) => void): void {
+    const { rows, visible, stale, watched } = this
     const words = (this.slots.end + 31) >> 5
     // Deciding first lets the processor fetch many footprints at once.
     for (let word = 0; word < words; word++) {
@@ -81,8 +89,10 @@ export class SkinSchedule {
     }
     for (let word = 0; word < words; word++) {
       for (let bits = stale[word]; bits; bits &= bits - 1) {
-        const row = ((word << 5) + lowestBit(bits)) * Row.Length
+        const slot = (word << 5) + lowestBit(bits)
+        const row = slot * Row.Length
         this.palettes.write(rows[row + Row.Offset], rows[row + Row.BindOffset], rows[row + Row.Count])
+        if (hasBit(watched, slot)) written(slot)
       }
       stale[word] = 0
     }

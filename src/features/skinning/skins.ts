@@ -3,6 +3,7 @@ import { MATRIX } from '../../components/catalog.js'
 import { requireEntity } from '../../ecs/checks.js'
 import type { Entities } from '../../ecs/entities.js'
 import { requireNumbers, show, TransformError } from '../../errors/errors.js'
+import { warnOfUnknownOptions } from '../../errors/options.js'
 import { defineFeature } from '../../world/features.js'
 import { stateOf } from '../../world/state.js'
 import { requireJoints, SkinRegistry, type Skin, type SkinData } from './registry.js'
@@ -17,11 +18,15 @@ export interface SkinDefinition {
 
 const registryOf = defineFeature('skins', (state) => new SkinRegistry(state))
 
-function skinOf(world: World, eid: EntityId): Skin {
-  const skin = registryOf(world).skins.get(eid)
-  if (skin) return skin
+function noSkinError(world: World, eid: EntityId): TransformError {
   requireEntity(stateOf(world).entities, eid)
-  throw new TransformError('no-skin', `Entity ${eid} has no skin, or is a prefab. Call addSkin on it first.`)
+  return new TransformError('no-skin', `Entity ${eid} has no skin. Call addSkin on it first.`)
+}
+
+function skinOf(world: World, eid: EntityId): Skin {
+  const skin = registryOf(world).find(eid)
+  if (skin) return skin
+  throw noSkinError(world, eid)
 }
 
 function readSkin(entities: Entities, eid: EntityId, definition: SkinDefinition): SkinData {
@@ -52,6 +57,8 @@ export function addSkins(world: World, definitions: ReadonlyMap<EntityId, SkinDe
 /** Gives an entity a skin, in place of any that it has. `cloneHierarchy` copies it, onto the copied joints. */
 export function addSkin(world: World, eid: EntityId, definition: SkinDefinition): void {
   addSkins(world, new Map([[eid, definition]]))
+  // A misspelt name would leave the identity in their place.
+  if (!definition.inverseBindMatrices) warnOfUnknownOptions(stateOf(world).settings, definition, { joints: 0 })
 }
 
 /** Frees the skin's room in the buffer, as removing the entity does. */
@@ -62,7 +69,7 @@ export function removeSkin(world: World, eid: EntityId): void {
 
 /** A culled skin is not computed. It is right again after the first `skinMatrixSystem` in which it is not culled. */
 export function setSkinCulled(world: World, eid: EntityId, culled: boolean): void {
-  registryOf(world).schedule.setCulled(skinOf(world, eid).slot, Boolean(culled))
+  if (!registryOf(world).setCulled(eid, Boolean(culled))) throw noSkinError(world, eid)
 }
 
 /** Computes the palette of every skin that is not culled and whose joints moved. Run it after `transformSystem`. */
@@ -71,16 +78,19 @@ export function skinMatrixSystem<W extends World>(world: W): W {
   return world
 }
 
-/** A live view of the skin's palette: per joint, its `LocalToWorld` · its inverse bind matrix, in 16 floats. */
+/**
+ * A live view of the skin's palette, to read: per joint, its `LocalToWorld` · its inverse bind matrix, in 16 floats.
+ * Once the skin is removed or replaced, it keeps its last matrices.
+ */
 export function getSkinMatrices(world: World, eid: EntityId): Float32Array {
-  return skinOf(world, eid).palette
+  return registryOf(world).lend(skinOf(world, eid))
 }
 
 /** Brings one palette up to date, whether or not its skin is culled. */
 export function computePalette(world: World, eid: EntityId): Float32Array {
-  const { offset, pose, joints, palette } = skinOf(world, eid)
-  registryOf(world).palettes.write(offset, pose.offset, joints.length)
-  return palette
+  const skin = skinOf(world, eid)
+  registryOf(world).compute(skin)
+  return skin.palette
 }
 
 /** Where the skin's palette starts in `getSkinBuffer`, counted in matrices. It holds for the life of the skin. */
