@@ -1,8 +1,10 @@
 import type { EntityId, World } from 'bitecs'
-import { show, TransformError } from '../../errors/errors.js'
+import { show, TransformError, warn } from '../../errors/errors.js'
 import { addSkins, type SkinDefinition } from '../../features/skinning/skins.js'
+import { stateOf } from '../../world/state.js'
 
 interface SkinnedMesh {
+  readonly isObject3D?: boolean
   readonly name?: string
   readonly skeleton?: {
     readonly bones: readonly ({ readonly name?: string } | undefined)[]
@@ -18,7 +20,8 @@ export function addThreeSkins(world: World, entities: ReadonlyMap<object, Entity
   const definitions = new Map<EntityId, SkinDefinition>()
   for (const [object, eid] of entities) {
     const { name, skeleton } = object as SkinnedMesh
-    if (!skeleton?.bones.length) continue
+    // Babylon's meshes have a skeleton too.
+    if (!skeleton?.boneInverses || !skeleton.bones.length) continue
     const joints = skeleton.bones.map((bone) => {
       const joint = bone && entities.get(bone)
       if (joint) return joint
@@ -26,6 +29,10 @@ export function addThreeSkins(world: World, entities: ReadonlyMap<object, Entity
       throw new TransformError('bad-skin', `${problem}. Convert a root that holds both.`)
     })
     definitions.set(eid, { joints, inverseBindMatrices: skeleton.boneInverses.map(({ elements }) => elements) })
+  }
+  if (definitions.size === 0 && entities.size > 0 && ![...entities.keys()].some((key: SkinnedMesh) => key.isObject3D)) {
+    const remedy = 'Pass the map from convertThree, or call addGltfSkins.'
+    warn(stateOf(world).settings, 'no-target', `addThreeSkins found no three.js object in the map. ${remedy}`)
   }
   return addSkins(world, definitions)
 }

@@ -1,7 +1,7 @@
 import { nameOf } from './clip.js'
 
 /** three.js's loaders rewrite names like this, so a clip and a rig may spell one name differently. */
-const plainName = (name: string): string => name.replace(/\s/g, '_').replace(/[[\].:/]/g, '')
+export const plainName = (name: string): string => name.replace(/\s/g, '_').replace(/[[\].:/]/g, '')
 
 /** Finds a track's target in a list of source nodes: the node itself, or else the first with its name. */
 export class NodeFinder {

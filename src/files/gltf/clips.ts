@@ -33,8 +33,7 @@ function targetOfChannel(target: { node?: number; path?: string }): { node?: num
   return match ? { node: Number(match[1]), path: match[2] } : { path: pointer }
 }
 
-function restWeightsOf(json: GltfClipDocument, node: GltfNode): readonly number[] | undefined {
-  const { mesh } = node as { mesh?: number }
+function restWeightsOf(json: GltfClipDocument, { mesh }: GltfNode): readonly number[] | undefined {
   const weights = isCount(mesh) ? json.meshes?.[mesh]?.weights : undefined
   return Array.isArray(weights) ? weights : undefined
 }

@@ -1,7 +1,7 @@
 // The shape of a glTF document, and checked ways through it.
 import { show, TransformError } from '../../errors/errors.js'
 
-/** The parts of a glTF 2.0 node that conversion reads. */
+/** A glTF 2.0 node. */
 export interface GltfNode {
   readonly name?: string
   readonly matrix?: readonly number[]
@@ -10,6 +10,11 @@ export interface GltfNode {
   readonly scale?: readonly number[]
   readonly children?: readonly number[]
   readonly skin?: number
+  readonly mesh?: number
+  readonly camera?: number
+  readonly weights?: readonly number[]
+  readonly extensions?: unknown
+  readonly extras?: unknown
 }
 
 /** The parts of a glTF 2.0 document that conversion reads. */

@@ -36,6 +36,6 @@ export function* readInstances<Node extends GltfNode>(
       key,
       [...values.subarray(instance * width, (instance + 1) * width)],
     ])
-    yield { instance, mesh: (node as { mesh?: number }).mesh, ...Object.fromEntries(fields) } as Node
+    yield { instance, mesh: node.mesh, ...Object.fromEntries(fields) } as Node
   }
 }
