@@ -1,5 +1,5 @@
 import { TransformError, warn } from '../errors/errors.js'
-import { createLayout, JOINT_BYTES, PAGE_BYTES, type Layout } from '../memory/layout.js'
+import { createLayout, MATRIX_BYTES, PAGE_BYTES, type Layout } from '../memory/layout.js'
 import { createStorage } from '../memory/storage.js'
 import type { Parts, Settings } from '../world/state.js'
 import { JsBackend } from './js/backend.js'
@@ -9,6 +9,9 @@ import { BINARY } from './simd/kernel.generated.js'
 import { compile } from './simd/loader.js'
 
 type StartedBackend = Parts<'storage' | 'backend' | 'kernels'>
+
+/** Skins have this much for each joint of `jointCapacity`: two matrices and an entity id. */
+export const JOINT_BYTES = 2 * MATRIX_BYTES + 4
 
 const FREE_MEMORY = 'Lower capacity, or call releaseTransforms on the worlds that you are done with.'
 
