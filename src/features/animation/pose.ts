@@ -1,20 +1,22 @@
 import type { EntityId } from 'bitecs'
+import { has } from '../../components/catalog.js'
 import { eulerOwnerOf } from '../../components/rules.js'
-import type { EditingParts } from '../../hierarchy/edits.js'
+import { readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { Growable } from '../../memory/growable.js'
 import type { Owner } from '../../memory/owner.js'
-import type { Field } from '../../memory/storage.js'
+import type { Parts } from '../../world/state.js'
 import type { Layer } from './layer.js'
 import type { MorphWeights, Weights, WeightsNeed } from './morph-weights.js'
 import { MORPH, slotOf, type Binding, type Channel, type Rig } from './rig.js'
-import { giveToEuler, prepareTarget } from './targets.js'
+import { assignTarget, prepareTarget, warnOfLostTarget } from './targets.js'
 
 export interface PoseContext {
-  readonly parts: EditingParts
+  readonly parts: EditingParts & Parts<'notices'>
   readonly morphs: MorphWeights
 }
 
 const NO_FLOATS = new Float32Array(0)
+const value = new Float64Array(4)
 
 /** One animator's entities, which of their values its clips drive, and what those values were before. */
 export class Pose {
@@ -91,9 +93,10 @@ export class Pose {
       if (this.drivers[channel.offset]++ > 0) continue
       this.drivenCount++
       if (!eid) continue
-      if (channel.id !== MORPH) prepareTarget(parts, eid, channel.id)
-      for (let at = 0; at < channel.fields; at++)
-        this.floats[channel.offset + at] = this.arrayOf(channel, at)[this.indexOf(channel)]
+      const { id, field, fields, offset } = channel
+      if (id !== MORPH) prepareTarget(parts, eid, id)
+      const values = id === MORPH ? this.context.morphs.of(eid) : readTrueValue(parts, id, eid, value)
+      for (let at = 0; at < fields; at++) this.floats[offset + at] = values[field + at]
     }
   }
 
@@ -106,12 +109,12 @@ export class Pose {
       if (--this.drivers[channel.offset] > 0) continue
       this.drivenCount--
       if (!eid) continue
-      for (let at = 0; at < channel.fields; at++)
-        this.arrayOf(channel, at)[this.indexOf(channel)] = this.floats[channel.offset + at]
-      if (channel.id === MORPH) continue
-      const owner = eulerOwnerOf(parts.entities.mask[eid], channel.id)
-      if (owner) giveToEuler(parts, eid, channel.id, owner)
-      parts.edits.markChanged(eid)
+      const { id, field, fields, offset } = channel
+      if (id === MORPH) this.context.morphs.of(eid)[field] = this.floats[offset]
+      if (id === MORPH || !parts.entities.has(eid, id)) continue
+      readTrueValue(parts, id, eid, value)
+      for (let at = 0; at < fields; at++) value[field + at] = this.floats[offset + at]
+      assignTarget(parts, eid, id, value)
     }
   }
 
@@ -123,7 +126,8 @@ export class Pose {
   }
 
   review(layers: readonly Layer[]): void {
-    const { mask } = this.context.parts.entities
+    const { parts } = this.context
+    const { mask } = parts.entities
     const words = new Map<number, number>()
     this.eulerOwners = []
     this.lentWeights = []
@@ -133,22 +137,13 @@ export class Pose {
         const weights = id === MORPH && this.context.morphs.find(eid)
         if (weights && weights.values !== weights.block) this.lentWeights.push({ weights, field })
         if (!eid || id === MORPH) continue
+        if (mask[eid] && !has(mask[eid], id)) warnOfLostTarget(parts, eid, id)
         words.set(eid >> 5, (words.get(eid >> 5) ?? 0) | (1 << eid))
         if (fields === 4 && eulerOwnerOf(mask[eid], id)) this.eulerOwners.push(eid, id, eulerOwnerOf(mask[eid], id))
       }
     }
     this.footprint = [...words].flat()
     this.isStale = false
-  }
-
-  private arrayOf({ node, id, field }: Channel, at: number): Field {
-    return id === MORPH
-      ? this.context.morphs.of(this.entityOf(node))
-      : this.context.parts.storage.values[id][field + at]
-  }
-
-  private indexOf({ node, id, field }: Channel): number {
-    return id === MORPH ? field : this.entityOf(node)
   }
 
   private grow(length: number): void {

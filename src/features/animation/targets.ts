@@ -1,8 +1,9 @@
 // Gives an entity what a track needs in order to count, without moving it.
 import type { EntityId } from 'bitecs'
-import { eulerOrderOf, has, idsIn } from '../../components/catalog.js'
+import { eulerOrderOf, has, idsIn, NAMES } from '../../components/catalog.js'
 import { Id, Stage } from '../../components/ids.js'
 import { eulerOwnerOf, eulerStageOf, RULES } from '../../components/rules.js'
+import { warnOnce } from '../../errors/notices.js'
 import { assign, assignScale, readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
 import { turnToQuaternion } from '../../maths/nearest-euler.js'
@@ -26,6 +27,19 @@ export function giveToEuler({ storage }: Parts<'storage'>, eid: EntityId, id: Id
   turnToQuaternion(readValue(storage, owner, eid, angles), readValue(storage, id, eid, rotation), eulerOrderOf(owner))
   writeValue(storage, owner, eid, angles)
   acceptValue(storage, id, eid)
+}
+
+/** Writes a component, and the Euler angles that own it, if any do. */
+export function assignTarget(parts: EditingParts, eid: EntityId, id: Id, value: Float64Array): void {
+  const owner = eulerOwnerOf(parts.entities.mask[eid], id)
+  assign(parts, eid, id, value)
+  if (!owner) return
+  assign(parts, eid, owner, turnToQuaternion(readTrueValue(parts, owner, eid, angles), value, eulerOrderOf(owner)))
+}
+
+export function warnOfLostTarget(parts: Parts<'notices'>, eid: EntityId, id: Id): void {
+  const problem = `Entity ${eid} has lost its ${NAMES[id]}, so the clip that drives that has no effect`
+  warnOnce(parts, 'lost-target', `${problem}. Stop the clip and play it again.`, [eid])
 }
 
 function prepareEuler(parts: EditingParts, eid: EntityId, id: Id, output: Id): void {
