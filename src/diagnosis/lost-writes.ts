@@ -32,7 +32,7 @@ function differsFromShadow(storage: Storage, id: Id, eid: EntityId): boolean {
 function isPending({ storage, edits, plans, settings }: TransformState, eid: EntityId): boolean {
   if (edits.needPlan.has(eid) || hasBit(storage.marked, eid)) return true
   const { watched, stages } = plans.last(eid)
-  if (storage.dirty.some((set, stage) => has(stages, stage) && hasBit(set, eid))) return true
+  if (storage.dirty.some((set, stage) => has(stages & ALL_STAGES, stage) && hasBit(set, eid))) return true
   return (
     settings.changeDetection === 'auto' &&
     idsIn(watched & ~(1 << Id.PreviousParent)).some((id) => differsFromShadow(storage, id, eid))

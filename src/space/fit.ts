@@ -53,12 +53,14 @@ export function requireFittable(state: EditingParts, values: CurrentValues, fixe
 function chooseFlips(values: CurrentValues, form: ScaleForm, pose: LocalPose, axes: Float64Array): Float64Array {
   const flips = noteMirrors(pose.mirrors.slice(), values)
   const own = noteMirrors(newVector().fill(1), values, values.localReads & SCALE_FACTORS)
-  const sign = (form.values.get(Id.Scale)?.[0] ?? 1) < 0 ? -1 : 1
+  const sign = isMirrored(axes, 0) ? -1 : 1
   const signs = own.map((each, axis) => each * flips[axis])
   const lengths = signs.map((_, axis) => vec3.length(readAxis(newVector(), axes, axis)))
   // Two mirrors make a half turn, which needs no other component.
-  const canTurn = isUniformForm(form) && isUniform(lengths) && !isUniform(signs) && isMirrored(axes, 0) === sign < 0
-  return canTurn ? own.map((each) => each * sign) : flips
+  const canTurn = isUniformForm(form) && isUniform(lengths) && !isUniform(signs)
+  // One mirror is a half turn and a negative Scale, but that would turn a sprite over. It is for those who chose it.
+  const isWanted = sign > 0 || (form.values.get(Id.Scale)?.[0] ?? 1) < 0
+  return canTurn && isWanted ? own.map((each) => each * sign) : flips
 }
 
 function fitRotation(state: EditingParts, eid: EntityId, form: ScaleForm, pose: LocalPose): void {
