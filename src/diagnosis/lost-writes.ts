@@ -14,7 +14,7 @@ import { FORMULAS } from '../systems/formulas.js'
 import type { TransformState } from '../world/state.js'
 
 /** Relative to the largest number in a column. Float32 rounding stays under this. */
-const TOLERANCE = 1e-4
+const TOLERANCE = 1e-5
 
 function isSameMatrix(stored: Float64Array, wanted: Float64Array, slack: number): boolean {
   return wanted.every((value, index) => {
@@ -52,14 +52,14 @@ function recompute(state: TransformState, eid: EntityId, stage: Stage, parent: E
   if (stage !== Stage.LocalToParent) {
     const source = stage === Stage.ParentScaleInverse ? parent : eid
     FORMULAS[stage](out, state.plans.last(eid).reads[stage], { read: (id) => read(id, source) })
-    return [out, largest / 100]
+    return [out, largest / 10]
   }
   const modes = modesOf(state, eid)
   const axes = read(Id.LocalToWorld, parent)
   mat4.copy(out, axes)
   modes?.adaptParent(eid, out, axes)
   if (!modes?.copiesParent(eid)) combine(out, out, axes, read(Id.LocalToParent, eid))
-  return [out, largest / 100]
+  return [out, largest / 10]
 }
 
 /** The entity's first matrix that does not hold what its system would write. */
@@ -74,7 +74,7 @@ function findStaleMatrix(state: TransformState, eid: EntityId, isParentKnown: bo
     // Near singular, float32 and float64 may not agree on an inverse at all.
     const isInverse = stage === Stage.WorldToLocal || stage === Stage.ParentScaleInverse
     const [wanted, slack] = recompute(state, eid, stage, parent)
-    return !isSameMatrix(stored, wanted, isInverse ? 100 * Math.max(...wanted.map(Math.abs)) : slack)
+    return !isSameMatrix(stored, wanted, isInverse ? 1000 * Math.max(...wanted.map(Math.abs)) : slack)
   })?.output
 }
 

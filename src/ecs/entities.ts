@@ -5,7 +5,7 @@ import { createBitset, flipBit, hasBit, type Bitset } from '../memory/bitset.js'
 import { capacityError } from './checks.js'
 import { WorldHooks, type RemovalListener } from './hooks.js'
 import { contextOf, isInWorld } from './internals.js'
-import { reviewQueries } from './queries.js'
+import { finishChange } from './queries.js'
 
 /** The room that one large edit took is given back. */
 const KEPT_QUEUE_LENGTH = 16_384
@@ -113,11 +113,7 @@ export class Entities {
         // bitECS itself trips over an entity that an observer removes in mid-call.
         const isAlive = generation[eid] === unannounced[at + 1]
         if (isAlive || (error as Error)?.name !== 'TypeError') (errors ??= []).push(error)
-        if (!isAlive) continue
-        // It has stopped short of its list of components, and of the remaining queries.
-        const context = contextOf(world)
-        context.entityComponents.get(eid)![this.has(eid, id) ? 'add' : 'delete'](this.stores[id])
-        reviewQueries(context, eid, this.stores[id], errors!)
+        if (isAlive) finishChange(world, eid, this.stores[id], this.has(eid, id), errors!)
       }
     }
     this.#claimed = this.#queued = start

@@ -1,5 +1,6 @@
 // Puts an entity in the right queries where bitECS does not: around the Prefab tag, and after an observer threw.
-import { Prefab, type EntityId, type WorldContext } from 'bitecs'
+import { Prefab, type EntityId, type World, type WorldContext } from 'bitecs'
+import { contextOf } from './internals.js'
 
 export type Query = WorldContext['queries'] extends Set<infer Item> ? Item : never
 
@@ -42,4 +43,16 @@ export function reviewQueries(context: WorldContext, eid: EntityId, component: o
       }
     }
   }
+}
+
+/** Does what is left of `addComponent` or `removeComponent` after an observer threw: the list, and the other queries. */
+export function finishChange(
+  world: World,
+  eid: EntityId,
+  component: object,
+  isPresent: boolean,
+  errors: unknown[],
+): void {
+  contextOf(world).entityComponents.get(eid)![isPresent ? 'add' : 'delete'](component)
+  reviewQueries(contextOf(world), eid, component, errors)
 }

@@ -7,6 +7,9 @@ const FULL_CIRCLE = 2 * Math.PI
 /** A middle angle whose cosine is under this is a right angle, up to float32 rounding. */
 const GIMBAL_LOCK = 1e-6
 
+/** A half turn goes towards 0, or there and back would wind the angles up. */
+const TIE = 1e-4
+
 const plain = newVector()
 const flipped = newVector()
 
@@ -24,12 +27,12 @@ export function turnToQuaternion(angles: Float64Array, rotation: ReadonlyQuat, o
   }
   let gain = 0
   for (let axis = 0; axis < 3; axis++) {
-    const old = Number.isFinite(angles[axis]) ? angles[axis] : 0
+    const old = Number.isFinite(angles[axis]) ? angles[axis] - TIE * Math.sign(angles[axis]) : 0
     flipped[axis] = Math.PI + (axis === middle ? -plain[axis] : plain[axis])
     plain[axis] += FULL_CIRCLE * Math.round((old - plain[axis]) / FULL_CIRCLE)
     flipped[axis] += FULL_CIRCLE * Math.round((old - flipped[axis]) / FULL_CIRCLE)
     gain += Math.abs(plain[axis] - old) - Math.abs(flipped[axis] - old)
   }
-  for (let axis = 0; axis < 3; axis++) angles[axis] = gain > 1e-6 ? flipped[axis] : plain[axis]
+  for (let axis = 0; axis < 3; axis++) angles[axis] = gain > 0 ? flipped[axis] : plain[axis]
   return angles
 }

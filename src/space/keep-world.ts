@@ -2,9 +2,10 @@ import type { EntityId } from 'bitecs'
 import { vec3 } from 'gl-matrix'
 import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
+import { scaleSourceOf } from '../components/plan.js'
 import { requireTransform } from '../ecs/checks.js'
 import { TransformError } from '../errors/errors.js'
-import type { EditingParts } from '../hierarchy/edits.js'
+import { assign, type EditingParts } from '../hierarchy/edits.js'
 import { finishEdit } from '../hierarchy/helper-call.js'
 import { linkedChildren } from '../hierarchy/relatives.js'
 import { reparent } from '../hierarchy/reparent.js'
@@ -28,6 +29,14 @@ function compensatingChildren(state: EditingParts, eid: EntityId): Fitting[] {
     const mirrors = noteMirrors(newVector().fill(1), values)
     return [[child, { matrix, mirrors, unflattened: values.focus(child, true).read(Id.LocalToParent).slice() }]]
   })
+}
+
+/** Under a parent with no scale, no system writes ParentScaleInverse, so its last value would stay. */
+function forgetParentScale(state: EditingParts, followers: readonly Fitting[]): void {
+  for (const [eid] of followers) {
+    const isUsers = has(state.plans.blockedStages(eid, state.entities.mask[eid]), Stage.ParentScaleInverse)
+    if (!isUsers) assign(state, eid, Id.ParentScaleInverse, newMatrix())
+  }
 }
 
 function isFittable(state: EditingParts, eid: EntityId): boolean {
@@ -90,7 +99,9 @@ export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: 
   const sheared: EntityId[] = []
   for (const [eid, pose] of fittings) {
     const followers = compensatingChildren(state, eid)
+    const hadScale = scaleSourceOf(state.entities.mask[eid]) !== 0
     const outcome = fitLocalPose(state, eid, pose)
+    if (hadScale && !scaleSourceOf(state.entities.mask[eid])) forgetParentScale(state, followers)
     if (outcome === 'sheared') sheared.push(eid)
     if (outcome !== 'kept')
       for (const follower of followers) if (isFittable(state, follower[0])) fittings.push(follower)

@@ -32,11 +32,16 @@ const origin = newVector()
 const forward = newVector()
 const upward = newVector()
 
+/** An entity that is not interpolated itself, such as a camera, is placed anew for each frame that is drawn. */
+export function isPlacedAsShown({ features }: EditingParts, eid: EntityId): boolean {
+  return !features.motion?.has(eid)
+}
+
 /** Checks that the entity can be placed, and fills `parentToWorld` and `parentAxes`. */
 function beginEdit(state: EditingParts, eid: EntityId): CurrentValues {
   requireTransform(state.entities, eid)
   requireNoCycle(state, eid)
-  parentSpace(state, eid, state.parenting.linkedParent(eid), parentToWorld, parentAxes)
+  parentSpace(state, eid, state.parenting.linkedParent(eid), parentToWorld, parentAxes, isPlacedAsShown(state, eid))
   const values = currentValues(state).focus(eid)
   requireLocalMatrix(state, values)
   return values
@@ -100,7 +105,7 @@ export function setWorldRotation(world: World, eid: EntityId, rotation: Readonly
   if (quat.length(unit) === 0) {
     throw new TransformError('bad-value', `Entity ${eid}: rotation is all zeros. Pass a unit quaternion.`)
   }
-  worldMatrix(state, eid, matrix, signs)
+  worldMatrix(state, eid, matrix, signs, isPlacedAsShown(state, eid))
   mat4.fromQuat(matrix, quat.normalize(unit, unit))
   readAxis(upward, matrix, 1, signs[1])
   readAxis(forward, matrix, 2, signs[2])
@@ -131,7 +136,8 @@ export function lookAt(
   if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
   const point = readVector(eid, 'target', target, given, true)
   vec3.copy(upward, readVector(eid, 'up', up, upward, true))
-  vec3.subtract(forward, point, readAxis(origin, worldMatrix(state, eid, matrix), 3))
+  worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))
+  vec3.subtract(forward, point, readAxis(origin, matrix, 3))
   if (vec3.length(forward) === 0) return
   if (axis === '-z') vec3.negate(forward, forward)
   orient(state, eid)

@@ -90,8 +90,9 @@ export function parentSpace(
   parent: EntityId,
   forOrigin: Float64Array,
   axes: Float64Array,
+  asShown = false,
 ): void {
-  if (parent) worldMatrix(state, parent, forOrigin)
+  if (parent) worldMatrix(state, parent, forOrigin, undefined, asShown)
   else mat4.identity(forOrigin)
   axes.set(forOrigin)
   const modes = parent ? modesOf(state, eid) : undefined

@@ -41,6 +41,13 @@ export interface InheritanceModes {
   formula(eid: EntityId): string
 }
 
+/** What the helpers must know of the entities that are shown between fixed steps. */
+export interface Interpolation {
+  has(eid: EntityId): boolean
+  /** Replaces the shown numbers in `value`, which is the component as it stands, with the true ones. */
+  correct(eid: EntityId, id: Id, value: Float64Array): void
+}
+
 /** What a feature needs in order to take room and start a kernel. */
 export type FeatureParts = Parts<'features' | 'storage' | 'settings' | 'kernels'>
 
@@ -50,8 +57,8 @@ export class Features {
   arena: Arena | undefined
   /** Set by the feature that brings them. */
   modes: InheritanceModes | undefined
-  /** Set by the feature that shows entities between steps. `correct` replaces shown numbers with the true ones. */
-  motion: { correct(eid: EntityId, id: Id, value: Float64Array): void } | undefined
+  /** Set by the feature that shows entities between steps. */
+  motion: Interpolation | undefined
   readonly byName = new Map<string, Feature>()
   /** Replaced, never edited, so that a feature may be added while they are being told of something. */
   all: readonly Feature[] = []

@@ -367,3 +367,15 @@ describe('nothing is dropped without a word', () => {
     expect([addThreeSkins(world, convertGltf(world, json)), codes()]).toEqual([[], ['no-target']])
   })
 })
+
+test('held skin matrices follow a new skin of the same size, and the user is told of another', () => {
+  const { world, spawn, warnings } = setUp()
+  const [eid, first, second] = [spawn(), spawn(), spawn({ position: [5, 0, 0] })]
+  addSkin(world, eid, { joints: [first] })
+  const view = getSkinMatrices(world, eid)
+  addSkin(world, eid, { joints: [second] })
+  skinMatrixSystem(transformSystem(world))
+  expect([view[12], warnings]).toEqual([5, []])
+  addSkin(world, eid, { joints: [first, second] })
+  expect(warnings).toMatchObject([{ code: 'stale-view', entities: [eid] }])
+})

@@ -7,6 +7,7 @@ import {
   setWorldRotation,
   validateTransforms,
 } from 'bitecs-transforms'
+import { addAnimator, createClip, playClip } from 'bitecs-transforms/animation'
 import { quat } from 'gl-matrix'
 import { forSeeds } from '../support/seeds.js'
 import { expectClose, MODES, setUp } from '../support/world.js'
@@ -154,4 +155,35 @@ test('any trip through mirrored and stretched parents ends with the scale that i
     expect(scalesOf(eid)).toEqual(scales)
     if (scale) expectClose(read(scales[0], eid), [scale].flat(), 1e-4)
   })
+})
+
+test.each([2, [-1, 1, 1]])('children that cancel a stand-in for %j are as they were once it goes', (scale) => {
+  const { spawn, move, update, write, scalesOf, axis, Scale } = createScene()
+  const holder = spawn()
+  const child = spawn({ scale: 1, parent: holder }, { ParentScaleInverse: true })
+  for (const parent of [spawn({ scale }), null]) {
+    move(holder, parent)
+    update()
+  }
+  write(Scale.value, child, 3)
+  update()
+  expect(scalesOf(child)).toEqual(['Scale'])
+  expectClose(axis(child, 0), [3, 0, 0])
+})
+
+test('half turns there and back do not wind the angles up', () => {
+  const { spawn, move, read } = createScene()
+  const [eid, turned] = [spawn({}, { RotationEulerXYZ: [0, 0, 1] }), spawn({ angle: Math.PI })]
+  for (let trip = 0; trip < 4; trip++) for (const parent of [turned, null]) move(eid, parent)
+  expectClose(read('RotationEulerXYZ', eid), [0, 0, 1])
+})
+
+test('a stand-in that a clip drives stays', () => {
+  const { world, spawn, move, scalesOf } = createScene()
+  const eid = spawn()
+  move(eid, spawn({ scale: 2 }))
+  addAnimator(world, eid, new Map([['it', eid]]))
+  playClip(world, eid, createClip({ tracks: [{ target: 'it', component: 'Scale', times: [0, 1], values: [1, 2] }] }))
+  move(eid, null)
+  expect(scalesOf(eid)).toEqual(['Scale'])
 })

@@ -90,11 +90,11 @@ export class Pose {
     this.isStale = true
     for (const channel of channels) {
       const eid = this.entityOf(channel.node)
-      if (this.drivers[channel.offset]++ > 0) continue
-      this.drivenCount++
-      if (!eid) continue
       const { id, field, fields, offset } = channel
-      if (id !== MORPH) prepareTarget(parts, eid, id)
+      const isFirst = this.drivers[offset]++ === 0
+      if (eid && id !== MORPH && (isFirst || !parts.entities.has(eid, id))) prepareTarget(parts, eid, id)
+      if (isFirst) this.drivenCount++
+      if (!isFirst || !eid) continue
       const values = id === MORPH ? this.context.morphs.of(eid) : readTrueValue(parts, id, eid, value)
       for (let at = 0; at < fields; at++) this.floats[offset + at] = values[field + at]
     }

@@ -9,6 +9,7 @@ import { eulerToQuaternion, quaternionToEuler } from '../../maths/euler.js'
 import { turnToQuaternion } from '../../maths/nearest-euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
 import { acceptValue, readValue, writeValue } from '../../memory/values.js'
+import { SCALE_PARTS, scaleFormsOf } from '../../space/scale-forms.js'
 import type { Parts } from '../../world/state.js'
 
 const angles = newVector()
@@ -63,6 +64,8 @@ export function prepareTarget(parts: EditingParts, eid: EntityId, id: Id): void 
   if (has(RULES[Stage.PostRotationEuler].inputs, id)) return prepareEuler(parts, eid, id, Id.PostRotation)
   if (id === Id.Scale || id === Id.NonUniformScale) prepareScale(parts, eid, id)
   parts.entities.add(eid, id)
+  // A stand-in of keepWorld's must stay while the clip needs it.
+  if (has(SCALE_PARTS, id)) scaleFormsOf(parts.entities.world).written(eid, id)
   takeFromEuler(parts, eid, id)
   // Pivots and PostRotation count only through their composite.
   if (has(RULES[Stage.TrsToLocalToWorld].inputs, id)) return

@@ -53,6 +53,10 @@ export class MotionRegistry implements Feature {
     parts.features.motion = this
   }
 
+  has(eid: EntityId): boolean {
+    return this.all.has(eid)
+  }
+
   add(eid: EntityId): void {
     if (this.all.has(eid)) return
     this.all.add(eid)

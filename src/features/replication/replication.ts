@@ -21,6 +21,7 @@ export interface ReplicatedComponents {
 }
 
 const ALWAYS_SENT = toMask([Id.Translation, Id.Rotation, Id.Parent])
+const TAGS = toMask([Id.ParentScaleInverse, Id.WorldToLocal, Id.Static])
 /** Where any of these is in use, `keepWorld` may add any kind of scale. */
 const LEADS_TO_SCALE = SCALE_PARTS | (1 << Id.ParentScaleInverse)
 /** `setParent` moves a matrix of the user's from one of these to the other. */
@@ -53,9 +54,10 @@ export function getReplicatedComponents(world: World, more: readonly ComponentNa
   const scales = named & LEADS_TO_SCALE ? SCALE_FACTORS : 0
   const sent = named | scales | (named & LOCAL_MATRICES ? LOCAL_MATRICES : 0)
   const extras = scales & ~all
+  // What was not named comes last, which leaves the numbers of the named components as they are.
   return {
-    observer: listOf(all | extras),
-    soa: listOf(sent & ~toMask([Id.ParentScaleInverse, Id.WorldToLocal, Id.Static])),
+    observer: [...listOf(all), ...listOf(extras)],
+    soa: [...listOf(named & ~TAGS), ...listOf(sent & ~named)],
     snapshot: idsIn(all).map((id) => (extras && id === Id.LocalToWorld ? createCarrier(state, extras) : stores[id])),
   }
 }

@@ -112,11 +112,11 @@ export class SkinRegistry implements Feature {
   }
 
   /** A view of the palette for the user to keep. */
-  lend(skin: Skin): Float32Array {
+  lend(skin: Skin, view?: Float32Array): Float32Array {
     if (skin.lent) return skin.lent
     this.lentSkins.set(skin.slot, skin)
     this.schedule.watch(skin.slot)
-    return (skin.lent = skin.palette.slice())
+    return (skin.lent = view ?? skin.palette.slice())
   }
 
   compute({ offset, pose, joints, palette, lent }: Skin): void {
@@ -128,6 +128,7 @@ export class SkinRegistry implements Feature {
   add(skins: ReadonlyMap<EntityId, SkinData>): void {
     const { entities } = this.parts
     const rooms = new Map<EntityId, Room>()
+    const withStaleViews: EntityId[] = []
     try {
       for (const [eid, data] of skins) if (!entities.isPrefab(eid)) rooms.set(eid, this.reserve(eid, data))
     } catch (error) {
@@ -139,9 +140,16 @@ export class SkinRegistry implements Feature {
     }
     for (const [eid, data] of skins) {
       const room = rooms.get(eid)
+      const view = this.skins.get(eid)?.lent
       this.removed(eid, room?.offset)
       if (room) this.install(eid, data, room)
       else this.templates.set(eid, { ...data, generations: data.joints.map((joint) => entities.generation[joint]) })
+      if (view && room && view.length === data.joints.length * 16) this.lend(this.skins.get(eid)!, view)
+      else if (view) withStaleViews.push(eid)
+    }
+    for (const eid of withStaleViews) {
+      const message = `Entity ${eid} has a new skin, which its old matrices do not follow. Call getSkinMatrices again.`
+      warn(this.parts.settings, 'stale-view', message, [eid])
     }
   }
 

@@ -80,7 +80,7 @@ export function skinMatrixSystem<W extends World>(world: W): W {
 
 /**
  * A live view of the skin's palette, to read: per joint, its `LocalToWorld` · its inverse bind matrix, in 16 floats.
- * Once the skin is removed or replaced, it keeps its last matrices.
+ * Once the skin is removed, or replaced by one of another size, it keeps its last matrices.
  */
 export function getSkinMatrices(world: World, eid: EntityId): Float32Array {
   return registryOf(world).lend(skinOf(world, eid))

@@ -62,9 +62,19 @@ describe.each(MODES)('$backend, $changeDetection', (options) => {
     const { world, ball, spawn, inNextStep } = createScene()
     const [picked, placed] = [spawn({ position: [9, 0, 0] }), spawn({ parent: ball })]
     setParent(world, picked, ball, { keepWorld: true })
+    addInterpolation(world, placed)
     setWorldPosition(world, placed, [7, 0, 0])
     expectClose(inNextStep(getWorldPosition, picked), [9, 0, 0])
     expectClose(inNextStep(getWorldPosition, placed), [7, 0, 0])
+  })
+
+  test('a setter puts a child that is not interpolated where it is to be drawn', () => {
+    const { world, ball, spawn, update, position, axis } = createScene()
+    const camera = spawn({ parent: ball })
+    setWorldPosition(world, camera, [10, 0, 0])
+    lookAt(world, camera, [20, 0, 0])
+    update()
+    expectClose([...position(camera), ...axis(camera, 2)], [10, 0, 0, 1, 0, 0])
   })
 
   test('lookAt aims from the true place', () => {

@@ -3,6 +3,7 @@ import {
   addEntity,
   createRelation,
   getAllEntities,
+  getEntityComponents,
   getRelationTargets,
   hasComponent,
   observe,
@@ -22,6 +23,7 @@ import {
   str,
 } from 'bitecs/serialization'
 import { addTransform, bridgeRelation, computeLocalToWorld, getParent, setParent } from 'bitecs-transforms'
+import { addAnimator, animationSystem, createClip, playClip } from 'bitecs-transforms/animation'
 import { getReplicatedComponents, restoreSnapshot } from 'bitecs-transforms/replication'
 import { expectClose, MODES, setUp } from '../../support/world.js'
 
@@ -181,4 +183,70 @@ test('a snapshot of the plain list for Scale opens with the replicated list', ()
       false,
     ])
   }
+})
+
+test('so does one of that list with a scale added at its end', () => {
+  const [old, loaded] = [setUp(), setUp()]
+  const eid = old.spawn({ scale: [1, 2, 3] })
+  const names = ['Translation', 'Rotation', 'Scale', 'Parent', 'LocalToWorld', 'LocalToParent', 'NonUniformScale']
+  const bytes = save(
+    old.world,
+    names.map((name) => old[name]),
+  )
+  const list = [...getReplicatedComponents(loaded.world, ['Scale']).snapshot, loaded.NonUniformScale]
+  const maps = [
+    createSnapshotDeserializer(loaded.world, list)(bytes),
+    restoreSnapshot(loaded.world, list, bytes, new Map()),
+  ]
+  expect(maps.map((ids) => computeLocalToWorld(loaded.world, ids.get(eid))[10])).toEqual([3, 3])
+})
+
+test('an entity that was saved with no transform loses the one that it has gained', () => {
+  const { world } = setUp()
+  const [eid, list] = [addEntity(world), getReplicatedComponents(world, ['Scale']).snapshot]
+  const bytes = save(world, list)
+  addTransform(world, eid, { scale: [1, 2, 3] })
+  restoreSnapshot(world, list, bytes)
+  expect(getEntityComponents(world, eid)).toEqual([])
+})
+
+test("a child whose parent was not saved does not follow that id's next owner", () => {
+  const { world, spawn, components } = setUp()
+  const parent = spawn()
+  const child = spawn({ parent })
+  const bytes = save(world, Object.values(components), [child])
+  for (const eid of [child, parent]) removeEntity(world, eid)
+  const ids = restoreSnapshot(world, Object.values(components), bytes)
+  restoreSnapshot(world, Object.values(components), bytes, ids)
+  expect([ids.get(child), getParent(world, parent)]).toEqual([parent, null])
+})
+
+test("observers of the user's components see the transform, and neither their defaults nor their errors stand", () => {
+  const { world, spawn, components } = setUp()
+  const Health = { value: new Float32Array(9) }
+  const list = [...Object.values(components), Health]
+  const eid = spawn({ position: [1, 0, 0] })
+  addComponent(world, eid, Health)
+  Health.value[eid] = 40
+  const bytes = save(world, list)
+  removeEntity(world, eid)
+  observe(world, onAdd(Health), (added) => {
+    Health.value[added] = 100
+    throw new Error(`at ${computeLocalToWorld(world, added)[12]}`)
+  })
+  expect(() => restoreSnapshot(world, list, bytes)).toThrow('at 1')
+  expect([Health.value[eid], getEntityComponents(world, eid).includes(Health)]).toEqual([40, true])
+})
+
+test('a new clip brings back the component that a rollback took from the old one', () => {
+  const { world, spawn, components } = setUp()
+  const clipTo = (end) =>
+    createClip({ tracks: [{ target: 'it', component: 'Scale', times: [0, 1], values: [end, end] }] })
+  const eid = spawn()
+  const bytes = save(world, Object.values(components))
+  addAnimator(world, eid, new Map([['it', eid]]))
+  playClip(world, eid, clipTo(2))
+  restoreSnapshot(world, Object.values(components), bytes)
+  playClip(world, eid, clipTo(3))
+  expect(computeLocalToWorld(animationSystem(world, 0.5), eid)[0]).toBe(3)
 })
