@@ -12,8 +12,7 @@ const KEPT_QUEUE_LENGTH = 16_384
 
 /** The rest of the package's reaction to a change in an entity. It never runs code of the user's. */
 export interface EntityListener extends RemovalListener {
-  componentAdded(eid: EntityId, id: Id): void
-  componentRemoved(eid: EntityId, id: Id): void
+  componentChanged(eid: EntityId, id: Id, isPresent: boolean): void
   prefabChanged(eid: EntityId): void
 }
 
@@ -135,8 +134,7 @@ export class Entities {
       throw capacityError(this, eid)
     }
     this.mask[eid] ^= 1 << id
-    if (isPresent) this.listener.componentAdded(eid, id)
-    else this.listener.componentRemoved(eid, id)
+    this.listener.componentChanged(eid, id, isPresent)
   }
 
   #setPrefab(eid: EntityId, isPrefab: boolean): void {

@@ -19,11 +19,12 @@ const EXPECTED_EVENTS = 'true,onAdd,false,onRemove,true,onAdd,removing,onRemove,
 
 let isLibraryChecked = false
 
+/** A world may come from another copy of bitECS than the one that was tried. */
 function hasExpectedShape(world: World): boolean {
   const { entityComponents, entitiesWithRelations, entityMasks, entityIndex } = contextOf(world)
-  // By tag, because a world may come from another realm, as it does under jest.
-  const shape = [entityComponents, entitiesWithRelations, entityMasks, entityIndex?.dense]
-  return shape.map((part) => Object.prototype.toString.call(part).slice(8, -1)).join() === 'Map,Set,Array,Array'
+  return (
+    'get' in entityComponents && 'add' in entitiesWithRelations && 'length' in entityMasks && 'dense' in entityIndex
+  )
 }
 
 /** Plays each kind of edit on a spare world, and lists what the hooks and ordinary observers hear. */

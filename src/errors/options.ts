@@ -13,11 +13,15 @@ export function requireOneOf(name: string, value: unknown, ...choices: unknown[]
   if (!choices.includes(value)) throw optionError(name, choices.map(show).join(' or '), value)
 }
 
-/** `known` has the right names as its keys. */
+/** By a world's settings: the names that it was told of. */
+const reported = new WeakMap<object, Set<string>>()
+
+/** Once for each name, as the call may be in a loop. `known` has the right names as its keys. */
 export function warnOfUnknownOptions(settings: Parameters<typeof warn>[0], options: object, known: object): void {
   for (const name in options) {
-    if (!(name in known) && options[name as never] !== undefined)
-      warn(settings, 'unknown-option', `There is no option ${show(name)}. Check its spelling.`)
+    if (name in known || options[name as never] === undefined || reported.get(settings)?.has(name)) continue
+    reported.set(settings, new Set(reported.get(settings)).add(name))
+    warn(settings, 'unknown-option', `There is no option ${show(name)}. Check its spelling.`)
   }
 }
 

@@ -14,6 +14,7 @@ import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
 import { componentsOf, readComponent, relationOf, targetOf } from '../ecs/internals.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
+import { componentsOfFeatures } from '../world/features.js'
 import type { Parts } from '../world/state.js'
 import { assign, readTrueValue, type EditingParts } from './edits.js'
 import { currentStateOf, finishEdit } from './helper-call.js'
@@ -46,14 +47,15 @@ function copyTransform(parts: EditingParts, source: EntityId, clone: EntityId, c
 }
 
 function readUserComponents(
-  { entities, features }: Parts<'entities' | 'features'>,
+  { entities }: Parts<'entities'>,
+  leftOut: readonly object[],
   source: EntityId,
   clones: Clones,
 ): ComponentCopy[] {
   const { world } = entities
   const copies: ComponentCopy[] = []
   for (const original of componentsOf(world, source)) {
-    if (original === Prefab || entities.stores.includes(original) || features.components.has(original)) continue
+    if (entities.stores.includes(original) || leftOut.includes(original)) continue
     const relation = relationOf(original)
     const target = targetOf(original)
     // bitECS keeps the wildcard pairs by itself.
@@ -94,7 +96,8 @@ export function cloneHierarchy(world: World, root: EntityId): Map<EntityId, Enti
     const clones = new Map<EntityId, EntityId>()
     sources.forEach((source, index) => clones.set(source, eids[index]))
     // All is read before any observer can edit the sources.
-    const copies = sources.map((source) => readUserComponents(state, source, clones))
+    const leftOut = [Prefab, ...componentsOfFeatures(state.features)]
+    const copies = sources.map((source) => readUserComponents(state, leftOut, source, clones))
     sources.forEach((source, index) => copyTransform(state, source, eids[index], clones))
     for (const feature of state.features.all) feature.cloned?.(clones)
     finishEdit(state)

@@ -53,7 +53,6 @@ export type FeatureParts = Parts<'features' | 'storage' | 'settings' | 'kernels'
 
 /** The features that a world has used so far. */
 export class Features {
-  readonly components = new Set<object>()
   arena: Arena | undefined
   /** Set by the feature that brings them. */
   modes: InheritanceModes | undefined
@@ -73,17 +72,21 @@ export class Features {
   }
 }
 
-// These two are no methods, so that a bundle with no feature leaves them out.
+// These are no methods, so that a bundle with no feature leaves them out.
 
 export function addFeature(features: Features, feature: Feature, name?: string): void {
   features.all = [...features.all, feature]
   if (name) features.byName.set(name, feature)
-  for (const component of feature.components ?? []) features.components.add(component)
 }
 
 export function deleteFeature(features: Features, feature: Feature): void {
   features.all = features.all.filter((other) => other !== feature)
   for (const [name, named] of features.byName) if (named === feature) features.byName.delete(name)
+}
+
+/** The bitECS components that the features keep for themselves. */
+export function componentsOfFeatures({ all }: Features): object[] {
+  return all.flatMap(({ components = [] }) => components)
 }
 
 /** Gives the accessor for a feature, which creates it in each world on first use. */

@@ -10,33 +10,28 @@ import type { Parts } from './state.js'
 
 type MembershipParts = EditingParts & Parts<'handover' | 'features'>
 
-function componentAdded(parts: MembershipParts, eid: EntityId, id: Id): void {
-  const { edits, parenting } = parts
-  resetValue(parts.storage, id, eid)
+function componentChanged(parts: MembershipParts, eid: EntityId, id: Id, isPresent: boolean): void {
+  const { storage, edits, parenting, features } = parts
+  if (isPresent) resetValue(storage, id, eid)
   if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
-  // What a quaternion holds when it first meets its Euler angles is no write that they undo.
-  if (parts.entities.mask[eid] >> Id.RotationEulerXYZ) {
-    acceptValue(parts.storage, Id.Rotation, eid)
-    acceptValue(parts.storage, Id.PostRotation, eid)
+  if (isPresent) {
+    edits.markChanged(eid)
+    // What a quaternion holds when it first meets its Euler angles is no write that they undo.
+    if (parts.entities.mask[eid] >> Id.RotationEulerXYZ) {
+      acceptValue(storage, Id.Rotation, eid)
+      acceptValue(storage, Id.PostRotation, eid)
+    }
   }
-  edits.requestPlan(eid)
-  edits.markChanged(eid)
-  parts.features.notify('componentsChanged', eid)
-  if (id === Id.Parent) parenting.parentComponentChanged(eid, true)
-  if (id === Id.LocalToWorld) parenting.reviewChildren(eid)
-}
-
-function componentRemoved(parts: MembershipParts, eid: EntityId, id: Id): void {
-  const { edits, parenting } = parts
-  if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
   if (id === Id.LocalToWorld) {
-    parts.handover.forget(eid)
     parenting.reviewChildren(eid)
-    parts.features.notify('transformLost', eid)
+    if (!isPresent) {
+      parts.handover.forget(eid)
+      features.notify('transformLost', eid)
+    }
   }
   edits.requestPlan(eid)
-  parts.features.notify('componentsChanged', eid)
-  if (id === Id.Parent) parenting.parentComponentChanged(eid, false)
+  features.notify('componentsChanged', eid)
+  if (id === Id.Parent) parenting.parentComponentChanged(eid, isPresent)
 }
 
 function entityRemoved({ entities, edits, parenting, handover, features }: MembershipParts, eid: EntityId): void {
@@ -50,8 +45,7 @@ function entityRemoved({ entities, edits, parenting, handover, features }: Membe
 
 export function createEntityListener(parts: MembershipParts): EntityListener {
   return {
-    componentAdded: (eid, id) => componentAdded(parts, eid, id),
-    componentRemoved: (eid, id) => componentRemoved(parts, eid, id),
+    componentChanged: (eid, id, isPresent) => componentChanged(parts, eid, id, isPresent),
     prefabChanged(eid): void {
       parts.edits.requestPlacing(eid)
       parts.parenting.reviewChildren(eid)

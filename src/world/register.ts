@@ -7,6 +7,7 @@ import { requireSupportedBitecs } from '../ecs/version-check.js'
 import { TransformError, warn } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/options.js'
 import { createState } from './create-state.js'
+import { componentsOfFeatures } from './features.js'
 import { resolveSettings } from './settings.js'
 import { findState, stateOf, storeState, type Settings, type TransformState } from './state.js'
 
@@ -71,9 +72,9 @@ export function releaseTransforms(world: World): void {
     for (const id of idsIn(entities.mask[eid])) entities.remove(eid, id)
   }
   const errors = entities.announce()
+  const ofFeatures = componentsOfFeatures(features)
   for (const feature of features.all) feature.released?.()
-  for (const eid of getAllEntities(world))
-    if (isInWorld(world, eid)) removeComponent(world, eid, ...features.components)
+  for (const eid of getAllEntities(world)) if (isInWorld(world, eid)) removeComponent(world, eid, ...ofFeatures)
   for (const undo of entities.hooks.undoings) undo()
   entities.hooks.undoings.clear()
   emptyStores(entities.stores)

@@ -83,9 +83,10 @@ test('registerComponents is told for our components, once, and not for others', 
   expect(warnings).toMatchObject([{ code: 'registered-again' }])
 })
 
-test('a misspelt option is told', () => {
+test('a misspelt option is told, once', () => {
   const { world, spawn, warnings } = setUp()
   const eid = spawn({ translation: [1, 2, 3] })
+  spawn({ translation: [1, 2, 3] })
   setParent(world, eid, null, { keepworld: true })
   lookAt(world, eid, [1, 0, 0], undefined, { foward: '-z' })
   linkThree(world, eid, new Object3D(), { mode: 'pull' })
