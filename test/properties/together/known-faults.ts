@@ -1,0 +1,2 @@
+export const OBSERVERS_MAY_THROW_IN_REMOVAL = false
+export const REMOVING_AN_ENTITY_RESTS_ITS_TARGETS = false
