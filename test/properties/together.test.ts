@@ -15,7 +15,19 @@ import { transforms } from './together/transforms.js'
 import { worldSpace } from './together/world-space.js'
 
 /** Within each phase of a frame, their systems run in this order. */
-const FEATURES = [transforms, worldSpace, observers, threeLinks, instances, clips, motion, skins, crowds, snapshots, lifetime]
+const FEATURES = [
+  transforms,
+  worldSpace,
+  observers,
+  threeLinks,
+  instances,
+  clips,
+  motion,
+  skins,
+  crowds,
+  snapshots,
+  lifetime,
+]
 const SEEDS = Number(process.env.SEEDS ?? 12)
 const ACTIONS = 300
 

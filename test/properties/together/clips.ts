@@ -29,7 +29,14 @@ export function defineClip(targets, keys) {
   return { name: `${targets} in ${keys} keys`, targets, tracks, sample }
 }
 
-const CLIPS = [[['a'], 3], [['b'], 4], [['a', 'b'], 5], [['a'], 120], [['b'], 200], [['a', 'b'], 300]]
+const CLIPS = [
+  [['a'], 3],
+  [['b'], 4],
+  [['a', 'b'], 5],
+  [['a'], 120],
+  [['b'], 200],
+  [['a', 'b'], 300],
+]
   .map(([targets, keys]) => defineClip(targets, keys))
   .map((clip) => ({ ...clip, real: createClip({ tracks: clip.tracks }) }))
 
@@ -37,7 +44,8 @@ export function clips(scene) {
   const { world, random } = scene
   /** By node: `targets` by name, `layers` by clip, `rests` by driven node, and the `clips` that it may play. */
   const animators = new Map()
-  scene.addAnimator = (node, targets, clips) => animators.set(node, { targets, clips, layers: new Map(), rests: new Map() })
+  scene.addAnimator = (node, targets, clips) =>
+    animators.set(node, { targets, clips, layers: new Map(), rests: new Map() })
 
   /** Notes the rest pose of what has come to be driven, and puts back what no longer is. */
   function followLayers({ targets, layers, rests }) {
@@ -80,7 +88,10 @@ export function clips(scene) {
 
   const start = (call) =>
     onAnimator((node, layers, clip, { targets }) => {
-      const options = { time: random.between(0, DURATION), ...(call === blendClip && { weight: random.between(0.2, 1) }) }
+      const options = {
+        time: random.between(0, DURATION),
+        ...(call === blendClip && { weight: random.between(0.2, 1) }),
+      }
       const run = () => call(world, node.eid, clip.real, options)
       if (scene.call(call.name, [node, clip.name, options], run, { takesRoom: true }) !== 'done') return
       if (clip.targets.some((name) => !targets[name]?.isAlive)) scene.allowedWarnings.add('no-target')
@@ -110,7 +121,11 @@ export function clips(scene) {
       const sum = parts.reduce((total, [, weight]) => total + weight, 0)
       parts.push([rests.get(node), Math.max(0, 1 - sum)])
       const along = (axis) => parts.reduce((total, [value, weight]) => total + value[axis] * weight, 0)
-      scene.assign(node, 'Translation', [0, 1, 2].map((axis) => along(axis) / Math.max(1, sum)))
+      scene.assign(
+        node,
+        'Translation',
+        [0, 1, 2].map((axis) => along(axis) / Math.max(1, sum)),
+      )
       scene.count('pose')
     }
   }
@@ -152,7 +167,10 @@ export function clips(scene) {
     check() {
       for (const [node, { clips, layers }] of animators) {
         const playing = clips.map((clip) => getClipTime(world, node.eid, clip.real) !== null)
-        expectEqual(playing, clips.map((clip) => layers.has(clip)))
+        expectEqual(
+          playing,
+          clips.map((clip) => layers.has(clip)),
+        )
       }
     },
   }

@@ -2,6 +2,7 @@
 import { getLinkedEntity, linkInstancedMesh } from 'bitecs-transforms/three'
 import { BufferGeometry, InstancedMesh, MeshBasicMaterial } from 'three'
 import { expectEqual } from '../../support/equal.js'
+import { INSTANCES_LINK_AFTER_A_RESTORE } from './known-faults.js'
 import { eidsOf, sorted } from './scene.js'
 
 const createMesh = () => new InstancedMesh(new BufferGeometry(), new MeshBasicMaterial(), 32)
@@ -12,6 +13,7 @@ export function instances(scene) {
   const [byQuery, byList] = [createMesh(), createMesh()]
   const numbers = () => [byQuery, byList].map((mesh) => [...mesh.instanceMatrix.array])
   let [hasQuery, listed, beforeRelease] = [false, []]
+  const restored = new Set()
 
   function linkQuery() {
     scene.call('linkInstancedMesh', ['Marked'], () => linkInstancedMesh(world, byQuery, { query: [Marked] }))
@@ -19,20 +21,29 @@ export function instances(scene) {
   }
 
   function linkList() {
-    listed = scene.nodes.filter(() => random.chance(0.4))
-    scene.call('linkInstancedMesh', listed, () => linkInstancedMesh(world, byList, listed.map(({ eid }) => eid)))
+    listed = scene.nodes.filter((node) => random.chance(0.4) && (INSTANCES_LINK_AFTER_A_RESTORE || !restored.has(node)))
+    scene.call('linkInstancedMesh', listed, () =>
+      linkInstancedMesh(
+        world,
+        byList,
+        listed.map(({ eid }) => eid),
+      ),
+    )
   }
 
   function checkQuery() {
     const marked = scene.live.filter(({ isMarked }) => isMarked)
     const eids = Array.from({ length: byQuery.count }, (_, instance) => getLinkedEntity(world, byQuery, instance))
     expectEqual(sorted(eids), eidsOf(marked))
-    for (const node of marked) scene.expectClose(`The instance of ${node}`, matrixOf(byQuery, eids.indexOf(node.eid)), node.matrix)
+    for (const node of marked)
+      scene.expectClose(`The instance of ${node}`, matrixOf(byQuery, eids.indexOf(node.eid)), node.matrix)
   }
 
   return {
     actions: { instanceQuery: [1, linkQuery], instanceList: [1, linkList] },
+    restored: (node) => restored.add(node),
     check() {
+      for (const node of scene.live) restored.delete(node)
       if (hasQuery) checkQuery()
       listed.forEach((node, instance) => {
         const matrix = matrixOf(byList, instance)

@@ -43,7 +43,10 @@ export function lifetime(scene) {
     scene.tell('released')
     for (const { eid, isMarked, isPrefab } of scene.nodes) {
       const left = getEntityComponents(world, eid)
-      expectEqual([left.includes(Marked), left.includes(Prefab), left.length], [isMarked, isPrefab, isMarked + isPrefab])
+      expectEqual(
+        [left.includes(Marked), left.includes(Prefab), left.length],
+        [isMarked, isPrefab, isMarked + isPrefab],
+      )
     }
     for (const eid of scene.otherEids) removeEntity(world, eid)
     scene.otherEids.clear()

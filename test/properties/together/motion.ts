@@ -52,7 +52,8 @@ export function motion(scene) {
       // Most steps should leave something to blend.
       for (const node of parents.keys()) if (random.chance(0.5)) move(node)
       const node = scene.pick()
-      if (node) scene.expectClose(`computeLocalToWorld of ${node}`, computeLocalToWorld(world, node.eid), worldMatrix(node))
+      if (node)
+        scene.expectClose(`computeLocalToWorld of ${node}`, computeLocalToWorld(world, node.eid), worldMatrix(node))
     })
   }
 

@@ -29,7 +29,9 @@ export function skins(scene) {
   function add() {
     const node = scene.pick()
     if (!node) return false
-    const joints = Array.from({ length: random.pick([1, 2, 3]) }, () => scene.pick((joint) => node.isPrefab || !joint.isPrefab))
+    const joints = Array.from({ length: random.pick([1, 2, 3]) }, () =>
+      scene.pick((joint) => node.isPrefab || !joint.isPrefab),
+    )
     const binds = joints.map(() => random.pick(BINDS))
     const definition = { joints: joints.map(({ eid }) => eid), inverseBindMatrices: binds }
     scene.call('addSkin', [node, joints], () => addSkin(world, node.eid, definition))
@@ -53,7 +55,11 @@ export function skins(scene) {
       // A joint that is removed or a prefab keeps its last matrix.
       if (joint.isAlive && !joint.isPrefab) skin.palette[at] = product(joint.matrix, skin.binds[at])
       if (!skin.palette[at]) return
-      scene.expectClose(`Joint ${joint} in the skin of ${node}`, actual.subarray(16 * at, 16 * at + 16), skin.palette[at])
+      scene.expectClose(
+        `Joint ${joint} in the skin of ${node}`,
+        actual.subarray(16 * at, 16 * at + 16),
+        skin.palette[at],
+      )
       scene.count('palette')
     })
   }
@@ -62,7 +68,10 @@ export function skins(scene) {
     actions: {
       addSkin: [4, add],
       removeSkin: [1, onSkin('removeSkin', (eid) => removeSkin(world, eid), drop)],
-      cullSkin: [1, onSkin('toggle setSkinCulled', (eid, skin) => setSkinCulled(world, eid, (skin.isCulled = !skin.isCulled)))],
+      cullSkin: [
+        1,
+        onSkin('toggle setSkinCulled', (eid, skin) => setSkinCulled(world, eid, (skin.isCulled = !skin.isCulled))),
+      ],
       viewSkin: [2, onSkin('getSkinMatrices', (eid, skin) => (skin.view = getSkinMatrices(world, eid)))],
     },
     mustSee: ['palette'],
@@ -72,11 +81,14 @@ export function skins(scene) {
     },
     /** A snapshot brings its own LocalToWorld, which stands if the joint is a prefab. */
     restored(node) {
-      for (const { joints, palette } of skins.values()) joints.forEach((joint, at) => joint === node && delete palette[at])
+      for (const { joints, palette } of skins.values())
+        joints.forEach((joint, at) => joint === node && delete palette[at])
     },
     /** A live copy cannot have a prefab as a joint. */
     forbidsClone: (sources) =>
-      sources.some((node) => skins.get(node)?.joints.some((joint) => joint.isAlive && joint.isPrefab && !sources.includes(joint))),
+      sources.some((node) =>
+        skins.get(node)?.joints.some((joint) => joint.isAlive && joint.isPrefab && !sources.includes(joint)),
+      ),
     cloned(copies) {
       for (const [source, copy] of copies) {
         if (!skins.has(source)) continue

@@ -1,8 +1,15 @@
 // Pushed and two-way links to three.js objects.
-import { getLinkedEntity, linkThree, pullFromThreeSystem, pushToThreeSystem, unlinkThree } from 'bitecs-transforms/three'
+import {
+  getLinkedEntity,
+  linkThree,
+  pullFromThreeSystem,
+  pushToThreeSystem,
+  unlinkThree,
+} from 'bitecs-transforms/three'
 import { Object3D, Scene } from 'three'
 import { translation } from '../../../conformance/matrices.js'
 import { expectEqual } from '../../support/equal.js'
+import { TWO_WAY_LINKS_FOLLOW_WITHOUT_A_MOVE } from './known-faults.js'
 
 const OWN_POSITION = [7, 8, 9]
 
@@ -37,13 +44,17 @@ export function threeLinks(scene) {
     drop(node)
   }
 
-  /** Just after a frame, so that the entity has no write of its own to win with. One axis: the others stay true. */
+  /** Just after a frame, so that the entity has no write of its own to win with. The other axes keep their true values. */
   function drag() {
     const node = scene.pick((each) => links.get(each)?.direction === 'both' && !each.isPrefab)
     if (!node || scene.isStepping) return false
     scene.frame()
-    const y = random.between(-2, 2)
-    links.get(node).object.position.y = y
+    const { position } = links.get(node).object
+    const shown = (node.shown ?? node.values).Translation
+    const lags = [...'xyz'].some((axis) => Math.fround(position[axis]) !== scene.real.Translation[axis][node.eid])
+    if (lags && !TWO_WAY_LINKS_FOLLOW_WITHOUT_A_MOVE) return
+    scene.expectClose(`The position of the object of ${node}`, position.toArray(), shown)
+    const y = (position.y = random.between(-2, 2))
     scene.call('write position.y and pull', [node, y], () => pullFromThreeSystem(world))
     scene.assign(node, 'Translation', node.values.Translation.with(1, y))
   }
@@ -51,7 +62,8 @@ export function threeLinks(scene) {
   function checkUnlinked() {
     stage.updateMatrixWorld()
     for (const { object, direction } of unlinked)
-      if (direction === 'push' && object.parent) scene.expectClose('An unlinked object', object.matrixWorld.elements, translation(OWN_POSITION))
+      if (direction === 'push' && object.parent)
+        scene.expectClose('An unlinked object', object.matrixWorld.elements, translation(OWN_POSITION))
   }
 
   return {

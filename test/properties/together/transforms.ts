@@ -94,7 +94,9 @@ export function transforms(scene) {
     let eids
     const run = () => (eids = cloneHierarchy(world, root.eid))
     if (scene.features.some((feature) => feature.forbidsClone?.(sources)))
-      return void scene.call('bad cloneHierarchy', sources, () => expect(run).toThrow(/is a prefab|featureMemory/), { sparesObservers: true })
+      return void scene.call('bad cloneHierarchy', sources, () => expect(run).toThrow(/is a prefab|featureMemory/), {
+        sparesObservers: true,
+      })
     if (scene.call('cloneHierarchy', sources, run, { takesRoom: true }) !== 'done') return
     scene.log.push(`  ...${[...eids].map((pair) => pair.join('>'))}`)
     expectEqual(sorted(eids.keys()), eidsOf(sources))

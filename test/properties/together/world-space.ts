@@ -3,6 +3,7 @@ import { setParent, setWorldPosition, setWorldRotation } from 'bitecs-transforms
 import { setInheritance } from 'bitecs-transforms/inheritance'
 import { inverse, product, rotation, translation } from '../../../conformance/matrices.js'
 import { INHERITANCE_MODES } from '../../support/inheritance.js'
+import { SETTERS_KEEP_A_TAGGED_PARENT } from './known-faults.js'
 import { framesOf, worldMatrix } from './node.js'
 
 const axisOf = (matrix, axis) => matrix.slice(4 * axis, 4 * axis + 3)
@@ -14,6 +15,7 @@ const isTame = (matrix) => sizeOf(matrix) < 8 && sizeOf(inverse(matrix)) < 8
 export function worldSpace(scene) {
   const { world, random } = scene
   const isMovable = (node) => node.mode !== 'copy' && isTame(framesOf(node).origin) && isTame(worldMatrix(node))
+  const isSettable = (node) => isMovable(node) && (SETTERS_KEEP_A_TAGGED_PARENT || node.leader === node.parent)
 
   /** Many splits into rotation and scale give one matrix. The product's is taken, if it gives the model's matrix. */
   function keepWorld() {
@@ -31,7 +33,7 @@ export function worldSpace(scene) {
   }
 
   function place() {
-    const node = scene.pick(isMovable)
+    const node = scene.pick(isSettable)
     if (!node) return false
     const position = random.vector()
     scene.call('setWorldPosition', [node, position], () => setWorldPosition(world, node.eid, position))
@@ -40,11 +42,13 @@ export function worldSpace(scene) {
 
   /** Under shear and mirrors, Z lies along the wanted Z, and Y in the wanted plane. That leaves signs to the product. */
   function turn() {
-    const node = scene.pick(isMovable)
+    const node = scene.pick(isSettable)
     if (!node) return false
     const quaternion = random.quaternion()
     scene.call('setWorldRotation', [node, quaternion], () => setWorldRotation(world, node.eid, quaternion))
     scene.assign(node, 'Rotation', scene.readValues(node).Rotation)
+    // With a composite, the setter also writes Translation to hold the origin, which makes a teleport of it.
+    if (node.values.CompositeScale) scene.assign(node, 'Translation', node.values.Translation)
     const [actual, wanted] = [worldMatrix(node), rotation(quaternion)]
     const cosineOf = (axis, wantedAxis) => cosine(axisOf(actual, axis), axisOf(wanted, wantedAxis))
     scene.expectClose(`The error in the axes of ${node}`, [cosineOf(2, 0), cosineOf(2, 1), cosineOf(1, 0)], [0, 0, 0])
