@@ -94,6 +94,8 @@ class Pair {
   rawZeros = new Set()
   clock = 0
   prefabs = []
+  /** By name, for those that were tagged Prefab: the id, and the parent that it keeps. */
+  retired = new Map()
   ChildOf = createRelation({ exclusive: true })
 
   constructor(options, { fillers, tenSystems, observes }) {
@@ -110,6 +112,7 @@ class Pair {
 
   pick = (index) => [...this.eids.keys()][index % this.eids.size]
   nameOf = (eid) => [...this.eids].find(([, known]) => known === eid)?.[0]
+  parentOf = (name) => (this.eids.has(name) ? this.reference.get(name, 'Parent')?.[0] : this.retired.get(name)?.parent)
 
   /** Each observer reads its entity through the helpers, and edits another with them. */
   observeEverything() {
@@ -172,17 +175,21 @@ class Pair {
     for (const [subject, target] of this.related) if (subject === name || target === name) this.related.delete(subject)
   }
 
-  /** To the live entities, one that becomes a prefab is gone. */
+  /** To the systems, one that becomes a prefab is gone. Its live children stay under it until the next update. */
   retire({ entity }) {
     const name = this.pick(entity)
     if (this.isRelated(name)) return
     addComponent(this.real.world, this.eids.get(name), Prefab)
     this.prefabs.push(this.eids.get(name))
+    this.retired.set(name, { eid: this.eids.get(name), parent: this.parentOf(name) })
     this.forget(name)
   }
 
   dropPrefab({ entity }) {
-    if (this.prefabs.length > 0) removeEntity(this.real.world, this.prefabs.splice(entity % this.prefabs.length, 1)[0])
+    if (this.prefabs.length === 0) return
+    const [dropped] = this.prefabs.splice(entity % this.prefabs.length, 1)
+    removeEntity(this.real.world, dropped)
+    for (const [name, { eid }] of this.retired) if (eid === dropped) this.retired.delete(name)
   }
 
   /** Makes a prefab of two, on whatever ids come up, and clones it. */
@@ -215,8 +222,7 @@ class Pair {
     const [eid, parentEid] = [this.eids.get(name), this.eids.get(parent)]
     if (!this.has(name, 'Translation', 'LocalToWorld') || !this.has(parent, 'LocalToWorld')) return
     const path = [parent]
-    while (path.length <= MAX_ENTITIES && this.eids.has(path.at(-1)))
-      path.push(this.reference.get(path.at(-1), 'Parent')?.[0])
+    while (path.length <= MAX_ENTITIES && path.at(-1)) path.push(this.parentOf(path.at(-1)))
     if (path.includes(name)) return expect(() => transforms.setParent(world, eid, parentEid)).toThrow(/cycle/)
     // The bridge adds it only when it next looks, and a write group may keep the systems from filling it in.
     this.add({ entity, component: 'LocalToParent' })
