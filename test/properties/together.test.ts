@@ -28,14 +28,14 @@ const FEATURES = [
   snapshots,
   lifetime,
 ]
-const SEEDS = Number(process.env.SEEDS ?? 12)
+const SEEDS = 80
 const ACTIONS = 300
 
-test.each(MODES)('all features together do what the model does: $backend, $changeDetection', (options) => {
+test('all features together do what the model does, on both backends and in both change modes', () => {
   const tally = new Map()
   let scene
-  forSeeds(SEEDS, (random) => {
-    scene = new Scene(FEATURES, options, random, tally)
+  forSeeds(SEEDS, (random, seed) => {
+    scene = new Scene(FEATURES, MODES[seed % MODES.length], random, tally)
     try {
       for (let count = 0; count < ACTIONS; count++) scene.act()
       scene.frame()

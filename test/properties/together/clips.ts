@@ -146,6 +146,7 @@ export function clips(scene) {
       blendClip: [3, start(blendClip)],
       stopClip: [2, onAnimator(stop)],
       removeAnimator: [1, onAnimator(remove)],
+      clonePlaying: [2, () => scene.clone(scene.pick((node) => animators.get(node)?.layers.size > 0))],
       animateInStep: [4, () => scene.isStepping && animate(random.between(0.05, 0.4))],
     },
     mustSee: ['pose', 'cloned clip', 'playClip refused', 'blendClip refused', 'cloneHierarchy refused'],

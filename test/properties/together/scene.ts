@@ -24,6 +24,8 @@ export const eidsOf = (nodes) => sorted(nodes.map(({ eid }) => eid))
  * - `forbidsClone(sources)`: whether `cloneHierarchy` must throw, and change nothing.
  * - `released()`: compares after `releaseTransforms`. `releasing()` comes before it.
  * - `clear()`: lets go of what no entity owns, before everything is removed.
+ *
+ * Three lend the others a function: `scene.clone`, `scene.inStep` and `scene.addAnimator`.
  */
 export class Scene {
   world = createWorld()
@@ -31,7 +33,11 @@ export class Scene {
   nodes = []
   /** Entities that the product keeps for itself. */
   otherEids = new Set()
+  freedEids = new Set()
   isStepping = false
+  observersThrow = false
+  /** During a call: whether an observer is to throw, and whether one has. */
+  trap = undefined
   log = []
 
   constructor(featureList, options, random, tally) {
@@ -72,7 +78,7 @@ export class Scene {
   call(name, details, run, { takesRoom = false, sparesObservers = false } = {}) {
     const text = (_, value) => (value instanceof Node ? `${value}` : value)
     this.log.push(`${this.isStepping ? '  ' : ''}${name} ${JSON.stringify(details, text)}`)
-    this.trap = { isSet: Boolean(this.observersThrow) && !sparesObservers, hasSprung: false }
+    this.trap = { isSet: this.observersThrow && !sparesObservers, hasSprung: false }
     let outcome = 'done'
     try {
       run()
@@ -111,7 +117,7 @@ export class Scene {
   add(eid, fields) {
     const node = Object.assign(new Node(eid), fields)
     this.nodes.push(node)
-    if (this.freedEids?.has(eid)) this.count('recycled id')
+    if (this.freedEids.has(eid)) this.count('recycled id')
     return node
   }
 
@@ -125,7 +131,7 @@ export class Scene {
     this.nodes = this.nodes.filter(({ isAlive }) => isAlive)
     for (const node of this.nodes) if (doomed.includes(node.parent)) node.parent = null
     for (const node of doomed) this.tell('removed', node)
-    for (const { eid } of doomed) (this.freedEids ??= new Set()).add(eid)
+    for (const { eid } of doomed) this.freedEids.add(eid)
   }
 
   /** Outside a fixed step, a write is a teleport. */

@@ -87,8 +87,7 @@ export function transforms(scene) {
     scene.forget(doomed)
   }
 
-  function clone() {
-    const root = scene.pick()
+  scene.clone = (root) => {
     const sources = root && subtreeOf(scene.nodes, root)
     if (!root || !scene.hasRoomFor(sources.length)) return false
     let eids
@@ -151,7 +150,7 @@ export function transforms(scene) {
       writeParent: [3, writeParent],
       removeEntity: [3, () => remove('removeEntity', removeEntity, (node) => [node])],
       removeHierarchy: [3, () => remove('removeHierarchy', removeHierarchy, (node) => subtreeOf(scene.nodes, node))],
-      clone: [5, clone],
+      clone: [4, () => scene.clone(scene.pick())],
       tag: [3, () => tag(true)],
       untag: [4, () => tag(false)],
       mark: [3, mark],
