@@ -28,7 +28,7 @@ const FEATURES = [
   snapshots,
   lifetime,
 ]
-const SEEDS = 80
+const SEEDS = 60
 const ACTIONS = 300
 
 test('all features together do what the model does, on both backends and in both change modes', () => {

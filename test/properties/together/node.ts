@@ -1,5 +1,6 @@
 // The reference model of one entity, and the manual's rules for trees of them, in float64.
-import { IDENTITY, product, rotation, scaling, translation } from '../../../conformance/matrices.js'
+import { Matrix4, Quaternion, Vector3 } from 'three'
+import { IDENTITY } from '../../../conformance/matrices.js'
 import { inherit } from '../../support/inheritance.js'
 
 export const SCALES = ['Scale', 'NonUniformScale', 'CompositeScale']
@@ -40,8 +41,10 @@ export class Node {
 }
 
 export function localMatrix({ Translation, Rotation, Scale, NonUniformScale, CompositeScale }) {
-  const scale = CompositeScale ?? scaling(Scale ?? NonUniformScale ?? [1])
-  return product(translation(Translation), rotation(Rotation), scale)
+  const sizes = Scale ? Array(3).fill(Scale[0]) : NonUniformScale
+  const scale = new Vector3(...((!CompositeScale && sizes) || [1, 1, 1]))
+  const matrix = new Matrix4().compose(new Vector3(...Translation), new Quaternion(...Rotation), scale)
+  return CompositeScale ? matrix.multiply(new Matrix4().fromArray(CompositeScale)).elements : matrix.elements
 }
 
 /** The world matrix that `local` would give the node. `valuesOf` picks its ancestors' true or shown values. */
