@@ -28,8 +28,8 @@ const FEATURES = [
   snapshots,
   lifetime,
 ]
-const SEEDS = 60
-const ACTIONS = 300
+const SEEDS = 56
+const ACTIONS = 250
 
 test('all features together do what the model does, on both backends and in both change modes', () => {
   const tally = new Map()

@@ -57,6 +57,19 @@ export function motion(scene) {
     })
   }
 
+  /** Chance alone would seldom have an action meet an entity whose arrays hold a blend. */
+  function actOnBlend() {
+    const node = scene.pick((each) => parents.has(each))
+    if (!node || scene.isStepping) return false
+    scene.inStep(() => move(node))
+    scene.frame()
+    for (let count = 0; count < 3; count++) {
+      scene.focus = node
+      scene.act()
+    }
+    scene.focus = undefined
+  }
+
   function move(node) {
     const x = random.between(-2, 2)
     scene.call('write Translation.x raw', [node, x], () => real.write(real.Translation.x, node.eid, x))
@@ -85,7 +98,8 @@ export function motion(scene) {
 
   return {
     actions: {
-      step: [8, step],
+      step: [7, step],
+      actOnBlend: [5, actOnBlend],
       addInterpolation: [5, () => edit(addInterpolation, false, start)],
       removeInterpolation: [1, () => edit(removeInterpolation, true, (node) => void parents.delete(node))],
       skipInterpolation: [1, () => edit(skipInterpolation, true, (node) => void (node.before = {}))],

@@ -34,6 +34,8 @@ export class Scene {
   /** Entities that the product keeps for itself. */
   otherEids = new Set()
   freedEids = new Set()
+  /** What the next `pick` gives, if it fits. */
+  focus = undefined
   isStepping = false
   observersThrow = false
   /** During a call: whether an observer is to throw, and whether one has. */
@@ -111,7 +113,12 @@ export class Scene {
     return this.nodes.filter(({ isPrefab }) => !isPrefab)
   }
 
-  pick = (isFit = () => true) => this.random.pick(this.nodes.filter(isFit))
+  pick(isFit = () => true) {
+    const { focus } = this
+    this.focus = undefined
+    return this.nodes.includes(focus) && isFit(focus) ? focus : this.random.pick(this.nodes.filter(isFit))
+  }
+
   hasRoomFor = (count) => this.nodes.length + count <= MAX_NODES
 
   add(eid, fields) {
