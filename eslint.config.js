@@ -19,8 +19,8 @@ const ENGINES = { regex: '^(three|playcanvas|@babylonjs)(/|$)', message: 'Engine
 /** The only code that imports another package, each an optional peer. */
 const WITH_PEERS = ['src/engines/three/crowd/**', 'src/files/fbx/parser.ts']
 
-/** The 'js' backend runs on the systems' formulas, and the glTF converter reads a file's document. */
-const MAY_REACH_UP = { update: 'systems', conversion: 'files' }
+/** The 'js' backend runs the systems' formulas, the glTF converter reads a document, and the suite uses the public API. */
+const MAY_REACH_UP = { update: 'systems', conversion: 'files', conformance: 'entries' }
 
 const layerRules = LAYERS.slice(0, -1).map((layer, index) => {
   const above = LAYERS.slice(index + 1).filter((other) => other !== MAY_REACH_UP[layer])

@@ -12,12 +12,33 @@ function trackLives({ generation }: Entities, eids: readonly EntityId[]): IsAliv
   return (index) => generation[eids[index]] === generations[index]
 }
 
-/** Removes the entities last first, so that their ids are given out again in the listed order. */
-export function removeAll(entities: Entities, eids: readonly EntityId[], isAlive = trackLives(entities, eids)): void {
+/** Each try gets past at least one observer that throws. */
+const MAX_TRIES = 100
+
+/** Removes the entities last first, so that their ids are given out again in order. Returns the observers' errors. */
+export function removeAll(
+  entities: Entities,
+  eids: readonly EntityId[],
+  isAlive = trackLives(entities, eids),
+): unknown[] {
+  const errors: unknown[] = []
+  const { removals } = entities.hooks
+  const depth = removals.length
   for (let index = eids.length - 1; index >= 0; index--) {
     // A second removeEntity inside the first would free the id early, and the first would then remove its next owner.
-    if (isAlive(index) && !entities.hooks.isBeingRemoved(eids[index])) removeEntity(entities.world, eids[index])
+    if (entities.hooks.isBeingRemoved(eids[index])) continue
+    // An error stops bitECS half-way. Asked again, it skips the queries that it has told.
+    for (let tries = 0; tries < MAX_TRIES && isAlive(index); tries++) {
+      try {
+        removeEntity(entities.world, eids[index])
+        break
+      } catch (error) {
+        errors.push(error)
+        removals.length = depth
+      }
+    }
   }
+  return errors
 }
 
 /** Makes `count` entities and hands them to `build`. If they do not fit or `build` throws, none are left. */

@@ -11,7 +11,7 @@ import type { Parts } from '../world/state.js'
 
 /** What reading a transform takes. Reading may take in a raw write to `Parent.value`. */
 export type ReadingParts = Parts<'entities' | 'storage' | 'parenting' | 'plans' | 'features'>
-export type EditingParts = ReadingParts & Parts<'tree' | 'edits'>
+export type EditingParts = ReadingParts & Parts<'tree' | 'edits' | 'notices'>
 
 /** A component's value. Between an interpolated entity's steps, that is the true one rather than the one shown. */
 export function readTrueValue(

@@ -27,15 +27,19 @@ function reconcileComponent(parts: EditingParts, eid: EntityId, id: Id): void {
   else parts.entities.remove(eid, id)
 }
 
-export function reconcile(parts: EditingParts & Parts<'notices'>, eid: EntityId): void {
+export function detachIfOrphan(parts: EditingParts, eid: EntityId): void {
   const { entities, tree, parenting } = parts
+  if (!parenting.isOrphan(eid)) return
+  const parent = tree.parentOf[eid]
+  if (entities.isPrefab(parent))
+    warnOnce(parts, 'prefab-parent', `Entity ${eid} cannot follow prefab ${parent}. Tag its whole hierarchy.`, [eid])
+  makeRoot(parts, eid)
+}
+
+export function reconcile(parts: EditingParts, eid: EntityId): void {
+  const { entities, tree } = parts
   if (entities.mask[eid] === 0) return
-  if (!tree.linkedParent(eid) && !entities.isPrefab(eid) && parenting.isOrphan(eid)) {
-    const parent = tree.parentOf[eid]
-    if (entities.isPrefab(parent))
-      warnOnce(parts, 'prefab-parent', `Entity ${eid} cannot follow prefab ${parent}. Tag its whole hierarchy.`, [eid])
-    makeRoot(parts, eid)
-  }
+  if (!tree.linkedParent(eid) && !entities.isPrefab(eid)) detachIfOrphan(parts, eid)
   reconcileComponent(parts, eid, Id.PreviousParent)
   if (entities.has(eid, Id.PreviousParent)) recordParent(parts, eid)
   reconcileComponent(parts, eid, Id.Child)

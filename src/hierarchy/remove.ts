@@ -8,5 +8,6 @@ import { subtreeOf } from './relatives.js'
 export function removeHierarchy(world: World, root: EntityId): void {
   const state = currentStateOf(world)
   requireEntity(state.entities, root)
-  removeAll(state.entities, subtreeOf(state, root))
+  const errors = removeAll(state.entities, subtreeOf(state, root))
+  if (errors.length > 0) throw errors[0]
 }

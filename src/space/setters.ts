@@ -7,7 +7,7 @@ import { TransformError } from '../errors/errors.js'
 import { optionError, warnOfUnknownOptions } from '../errors/options.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
-import { makeRoot } from '../hierarchy/reparent.js'
+import { detachIfOrphan } from '../hierarchy/reconcile.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { readVector, type Xyz, type Xyzw } from '../maths/vectors.js'
@@ -47,11 +47,6 @@ function beginEdit(state: EditingParts, eid: EntityId): CurrentValues {
   return values
 }
 
-/** The next update would make a root of an orphan. Doing so first gives it the components that the edit is to write. */
-function detachIfOrphan(state: EditingParts, eid: EntityId): void {
-  if (state.parenting.isOrphan(eid)) makeRoot(state, eid)
-}
-
 /** Inverts what `matrix` does to directions, into `inverse`. */
 function invertAxes(eid: EntityId): void {
   matrix[3] = matrix[7] = matrix[11] = matrix[12] = matrix[13] = matrix[14] = 0
@@ -71,6 +66,7 @@ function orient(state: EditingParts, eid: EntityId): void {
   readAxis(origin, values.read(values.localId), 3)
   vec3.transformMat4(forward, forward, inverse)
   vec3.transformMat4(upward, upward, inverse)
+  // The next update would. Doing so first gives it the components that the edit is to write.
   detachIfOrphan(state, eid)
   aimAxes(state, eid, forward, upward)
   if (pivots) placeOrigin(state, eid, origin)

@@ -1,4 +1,4 @@
-import { addComponent, addEntity, addPrefab, IsA, registerComponents, set } from 'bitecs'
+import { addComponent, addEntity, addPrefab, IsA, Prefab, registerComponents, set } from 'bitecs'
 import {
   addTransform,
   cloneHierarchy,
@@ -8,7 +8,7 @@ import {
   validateTransforms,
 } from 'bitecs-transforms'
 import { addAnimator, animationSystem, createClip, playClip } from 'bitecs-transforms/animation'
-import { linkInstancedMesh, linkThree, pushToThreeSystem } from 'bitecs-transforms/three'
+import { linkInstancedMesh, linkThree, pullFromThreeSystem, pushToThreeSystem } from 'bitecs-transforms/three'
 import { InstancedMesh, Object3D } from 'three'
 import { expectClose, MODES, RZ90, setUp } from '../support/world.js'
 
@@ -116,4 +116,27 @@ test('releaseTransforms leaves instances where they are', () => {
   pushToThreeSystem(update())
   releaseTransforms(world)
   expect([mesh.count, mesh.instanceMatrix.array[0], mesh.instanceMatrix.array[12]]).toEqual([1, 1, 5])
+})
+
+test('a two-way object gets local values that change with no move, so that its next write counts', () => {
+  const { world, spawn, update, Translation } = setUp()
+  const [eid, object] = [spawn(), new Object3D()]
+  linkThree(world, eid, object, { direction: 'both' })
+  pushToThreeSystem(update())
+  setParent(world, eid, spawn({ position: [0, 4, 0] }), { keepWorld: true })
+  pushToThreeSystem(update())
+  expect(object.position.y).toBe(-4)
+  object.position.y = 1
+  pullFromThreeSystem(world)
+  expect(Translation.y[eid]).toBe(1)
+})
+
+test('a setter that takes a child from its tagged parent says so', () => {
+  const { world, spawn, update, warnings } = setUp()
+  const parent = spawn()
+  const child = spawn({ parent })
+  addComponent(world, parent, Prefab)
+  lookAt(world, child, [1, 0, 0])
+  update()
+  expect(warnings).toMatchObject([{ code: 'prefab-parent', entities: [child] }])
 })

@@ -130,6 +130,11 @@ export class EngineLinks<Thing extends object> implements Feature, LinkContext<T
     this.removeAbandoned()
   }
 
+  /** Local values may change while the world matrix does not, as under `keepWorld`. */
+  written(eid: EntityId): void {
+    if (this.twoWay.size > 0 && this.links[eid]?.isTwoWay) this.moved.add(eid)
+  }
+
   transformLost(eid: EntityId): void {
     const owned = this.owned.get(eid)
     if (owned && !isInWorld(this.parts.entities.world, eid)) this.abandoned.add(owned)

@@ -19,7 +19,7 @@ import { InstanceLink, type Place } from './instance-link.js'
 class Instancing implements Feature {
   readonly places: (Place | undefined)[]
   readonly links = new Map<object, InstanceLink>()
-  private readonly moved: MoveLog
+  readonly moved: MoveLog
 
   constructor(private readonly parts: Parts<'entities' | 'storage' | 'changes'>) {
     this.places = new Array<undefined>(parts.entities.capacity + 1).fill(undefined)
@@ -115,12 +115,16 @@ export function linkInstancedMesh(
     throw new TransformError('bad-link', `${problem}. Make one with a count of at least ${eids.length}.`)
   }
   unlinkInstancedMesh(world, mesh)
-  const { links, places } = instancingOf(world)
+  const { links, places, moved } = instancingOf(world)
   const query = isList
     ? undefined
     : new LiveQuery(state.entities, [...(terms as object[]), state.components.LocalToWorld])
   const link = new InstanceLink(state, places, mesh, query)
-  for (const eid of eids) link.add(eid)
+  for (const eid of eids) {
+    link.add(eid)
+    // A matrix that was loaded over a system's is put right with no report of a move.
+    moved.add(eid)
+  }
   links.set(mesh, link)
 }
 

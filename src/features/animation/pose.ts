@@ -4,14 +4,13 @@ import { eulerOwnerOf } from '../../components/rules.js'
 import { readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { Growable } from '../../memory/growable.js'
 import type { Owner } from '../../memory/owner.js'
-import type { Parts } from '../../world/state.js'
 import type { Layer } from './layer.js'
 import type { MorphWeights, Weights, WeightsNeed } from './morph-weights.js'
 import { MORPH, slotOf, type Binding, type Channel, type Rig } from './rig.js'
 import { assignTarget, prepareTarget, warnOfLostTarget } from './targets.js'
 
 export interface PoseContext {
-  readonly parts: EditingParts & Parts<'notices'>
+  readonly parts: EditingParts
   readonly morphs: MorphWeights
 }
 

@@ -10,7 +10,6 @@ import {
   stopClip,
 } from 'bitecs-transforms/animation'
 import { expectEqual } from '../../support/equal.js'
-import { REMOVING_AN_ENTITY_RESTS_ITS_TARGETS } from './known-faults.js'
 
 const DURATION = 2
 
@@ -151,7 +150,7 @@ export function clips(scene) {
     },
     mustSee: ['pose', 'cloned clip', 'playClip refused', 'blendClip refused', 'cloneHierarchy refused'],
     animate,
-    removed: (node) => (REMOVING_AN_ENTITY_RESTS_ITS_TARGETS ? drop(node) : animators.delete(node)),
+    removed: (node) => animators.delete(node),
     cloned(copies) {
       for (const [source, copy] of copies) {
         if (!animators.has(source)) continue

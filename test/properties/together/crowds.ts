@@ -16,7 +16,6 @@ import {
 } from 'three'
 import { expectEqual } from '../../support/equal.js'
 import { defineClip } from './clips.js'
-import { OBSERVERS_MAY_THROW_IN_REMOVAL } from './known-faults.js'
 import { subtreeOf } from './node.js'
 
 const FAR = 1e5
@@ -72,9 +71,7 @@ export function crowds(scene) {
     const doomed = [...new Set([...members.keys()].flatMap((member) => subtreeOf(scene.nodes, member)))]
     const isPlain = (node) => !node.hasRawParent && (!node.isPrefab || !doomed.includes(node.parent))
     if (!crowd || !scene.nodes.every(isPlain)) return false
-    scene.call('disposeCrowd', doomed, () => disposeCrowd(world, crowd), {
-      sparesObservers: !OBSERVERS_MAY_THROW_IN_REMOVAL,
-    })
+    scene.call('disposeCrowd', doomed, () => disposeCrowd(world, crowd))
     scene.forget(doomed)
     forgetCrowd()
   }

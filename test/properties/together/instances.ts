@@ -2,7 +2,6 @@
 import { getLinkedEntity, linkInstancedMesh } from 'bitecs-transforms/three'
 import { BufferGeometry, InstancedMesh, MeshBasicMaterial } from 'three'
 import { expectEqual } from '../../support/equal.js'
-import { INSTANCES_LINK_AFTER_A_RESTORE } from './known-faults.js'
 import { eidsOf, sorted } from './scene.js'
 
 const createMesh = () => new InstancedMesh(new BufferGeometry(), new MeshBasicMaterial(), 32)
@@ -13,7 +12,6 @@ export function instances(scene) {
   const [byQuery, byList] = [createMesh(), createMesh()]
   const numbers = () => [byQuery, byList].map((mesh) => [...mesh.instanceMatrix.array])
   let [hasQuery, listed, beforeRelease] = [false, []]
-  const restored = new Set()
 
   function linkQuery() {
     scene.call('linkInstancedMesh', ['Marked'], () => linkInstancedMesh(world, byQuery, { query: [Marked] }))
@@ -21,7 +19,7 @@ export function instances(scene) {
   }
 
   function linkList() {
-    listed = scene.nodes.filter((node) => random.chance(0.4) && (INSTANCES_LINK_AFTER_A_RESTORE || !restored.has(node)))
+    listed = scene.nodes.filter(() => random.chance(0.4))
     scene.call('linkInstancedMesh', listed, () =>
       linkInstancedMesh(
         world,
@@ -41,9 +39,7 @@ export function instances(scene) {
 
   return {
     actions: { instanceQuery: [1, linkQuery], instanceList: [1, linkList] },
-    restored: (node) => restored.add(node),
     check() {
-      for (const node of scene.live) restored.delete(node)
       if (hasQuery) checkQuery()
       listed.forEach((node, instance) => {
         const matrix = matrixOf(byList, instance)

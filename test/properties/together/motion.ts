@@ -25,6 +25,8 @@ export function motion(scene) {
   /** By interpolated node: the parent that it was last stepped or shown under. */
   const parents = new Map()
 
+  scene.isInterpolated = (node) => parents.has(node)
+
   /** One that was given another parent is shown at its true place. */
   function followParents() {
     for (const [node, parent] of parents) if (node.parent !== parent) start(node)

@@ -34,9 +34,12 @@ export function skins(scene) {
     )
     const binds = joints.map(() => random.pick(BINDS))
     const definition = { joints: joints.map(({ eid }) => eid), inverseBindMatrices: binds }
+    const { view } = skins.get(node) ?? {}
+    const keepsView = view?.length === 16 * joints.length && !node.isPrefab
+    if (view && !keepsView) scene.allowedWarnings.add('stale-view')
     scene.call('addSkin', [node, joints], () => addSkin(world, node.eid, definition))
-    drop(node)
-    skins.set(node, { joints, binds, palette: [] })
+    if (!keepsView) drop(node)
+    skins.set(node, { joints, binds, palette: [], view: keepsView ? view : undefined })
   }
 
   const onSkin = (name, call, model) => () => {

@@ -9,7 +9,6 @@ import {
 import { Object3D, Scene } from 'three'
 import { translation } from '../../../conformance/matrices.js'
 import { expectEqual } from '../../support/equal.js'
-import { TWO_WAY_LINKS_FOLLOW_WITHOUT_A_MOVE } from './known-faults.js'
 
 const OWN_POSITION = [7, 8, 9]
 
@@ -51,8 +50,6 @@ export function threeLinks(scene) {
     scene.frame()
     const { position } = links.get(node).object
     const shown = (node.shown ?? node.values).Translation
-    const lags = [...'xyz'].some((axis) => Math.fround(position[axis]) !== scene.real.Translation[axis][node.eid])
-    if (lags && !TWO_WAY_LINKS_FOLLOW_WITHOUT_A_MOVE) return
     scene.expectClose(`The position of the object of ${node}`, position.toArray(), shown)
     const y = (position.y = random.between(-2, 2))
     scene.call('write position.y and pull', [node, y], () => pullFromThreeSystem(world))

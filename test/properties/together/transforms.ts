@@ -19,7 +19,6 @@ import {
   transformSystem,
 } from 'bitecs-transforms'
 import { expectEqual } from '../../support/equal.js'
-import { OBSERVERS_MAY_THROW_IN_REMOVAL } from './known-faults.js'
 import { SCALES, subtreeOf, worldMatrix } from './node.js'
 import { eidsOf, sorted } from './scene.js'
 
@@ -82,7 +81,7 @@ export function transforms(scene) {
     const doomed = node && doomedOf(node)
     if (!node || !scene.mayRemove(doomed)) return false
     // An error in bitECS's own removeEntity is not ours to survive.
-    const sparesObservers = removeIt === removeEntity || !OBSERVERS_MAY_THROW_IN_REMOVAL
+    const sparesObservers = removeIt === removeEntity
     scene.call(name, doomed, () => removeIt(world, node.eid), { sparesObservers })
     scene.forget(doomed)
   }

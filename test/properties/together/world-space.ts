@@ -3,7 +3,6 @@ import { setParent, setWorldPosition, setWorldRotation } from 'bitecs-transforms
 import { setInheritance } from 'bitecs-transforms/inheritance'
 import { inverse, product, rotation, translation } from '../../../conformance/matrices.js'
 import { INHERITANCE_MODES } from '../../support/inheritance.js'
-import { SETTERS_KEEP_A_TAGGED_PARENT } from './known-faults.js'
 import { framesOf, worldMatrix } from './node.js'
 
 const axisOf = (matrix, axis) => matrix.slice(4 * axis, 4 * axis + 3)
@@ -15,7 +14,13 @@ const isTame = (matrix) => sizeOf(matrix) < 8 && sizeOf(inverse(matrix)) < 8
 export function worldSpace(scene) {
   const { world, random } = scene
   const isMovable = (node) => node.mode !== 'copy' && isTame(framesOf(node).origin) && isTame(worldMatrix(node))
-  const isSettable = (node) => isMovable(node) && (SETTERS_KEEP_A_TAGGED_PARENT || node.leader === node.parent)
+  /** The model knows the blend only just after a frame. */
+  const goesByBlend = (node) =>
+    !scene.isStepping &&
+    !scene.isInterpolated(node) &&
+    scene.nodes.some((above) => scene.isInterpolated(above) && node.isAtOrUnder(above))
+  // A setter detaches an orphan at once, which the model leaves to the update.
+  const isSettable = (node) => isMovable(node) && node.leader === node.parent && !goesByBlend(node)
 
   /** Many splits into rotation and scale give one matrix. The product's is taken, if it gives the model's matrix. */
   function keepWorld() {

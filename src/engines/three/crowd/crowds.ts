@@ -85,12 +85,12 @@ export function buildCrowd(world: World, model: CrowdModel, shading: Shading): C
   })
 }
 
-/** The member's own nodes go with it, whichever of them are tagged Prefab. */
-function removeMember(world: World, root: EntityId): void {
+/** The member's own nodes go with it, whichever of them are tagged Prefab. Returns the observers' errors. */
+function removeMember(world: World, root: EntityId): unknown[] {
   const state = currentStateOf(world)
   const { memberOf } = crowdsOf(world)
   const isOwn = (eid: EntityId): boolean => memberOf[eid]?.root === root
-  if (isOwn(root)) removeAll(state.entities, knownSubtreeOf(state, root, isOwn))
+  return isOwn(root) ? removeAll(state.entities, knownSubtreeOf(state, root, isOwn)) : []
 }
 
 /** Makes a member: an entity with an animator and bounds, and under it one entity for each of the model's nodes. */
@@ -116,6 +116,8 @@ export function spawnMember(world: World, crowd: Crowd, values: TransformValues 
 export function disposeCrowd(world: World, crowd: Crowd): void {
   const registry = crowdsOf(world)
   const state = stateOfCrowd(world, crowd)
-  for (const root of state.members.keys()) removeMember(world, root)
+  const errors: unknown[] = []
+  for (const root of state.members.keys()) errors.push(...removeMember(world, root))
   if (registry.crowds.includes(state)) registry.dropCrowd(state)
+  if (errors.length > 0) throw errors[0]
 }
