@@ -1,16 +1,16 @@
 import type { EntityId, World } from 'bitecs'
-import type { Xyz, Xyzw } from '../maths/vectors.js'
+import { withZ, type Vector, type Xyzw } from '../maths/vectors.js'
 import { Blueprint } from './blueprint.js'
 import { convert, type ConversionOptions } from './convert.js'
 import { readFlag, readNumbers, readOptional, requireObject, type NodeSpec, type Source } from './source.js'
 
 /** A node's local transform. */
 export interface NodeTransform {
-  readonly position?: ArrayLike<number> | Xyz
+  readonly position?: ArrayLike<number> | Vector
   /** A quaternion: x, y, z, w. */
   readonly rotation?: ArrayLike<number> | Xyzw
   /** A number gives `Scale`, and a vector `NonUniformScale`. */
-  readonly scale?: number | ArrayLike<number> | Xyz
+  readonly scale?: number | ArrayLike<number> | Vector
   /** 16 numbers, column-major, in place of the three above. */
   readonly matrix?: ArrayLike<number>
   /** Bakes the node into `Static` and `LocalToWorld`. */
@@ -47,9 +47,14 @@ function describe(transform: NodeTransform): NodeSpec {
   const { position, rotation, scale, matrix } = transform
   const isStatic = readFlag(transform.static, 'static')
   if (matrix !== undefined) return { local: readNumbers(matrix, 'matrix', 16), isStatic }
-  const scales = typeof scale === 'number' ? readNumbers([scale], 'scale', 1) : readOptional(scale, 'scale', 3)
+  const scales =
+    typeof scale === 'number' ? readNumbers([scale], 'scale', 1) : readOptional(withZ(scale, [1, 1, 1]), 'scale', 3)
   return {
-    live: Blueprint.fromTrs(readOptional(position, 'position', 3), readOptional(rotation, 'rotation', 4), scales),
+    live: Blueprint.fromTrs(
+      readOptional(withZ(position, [0, 0, 0]), 'position', 3),
+      readOptional(rotation, 'rotation', 4),
+      scales,
+    ),
     isStatic,
   }
 }

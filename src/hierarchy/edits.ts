@@ -45,11 +45,17 @@ export function assign(parts: EditingParts, eid: EntityId, id: Id, value: ArrayL
 
 const angles = newVector()
 
-/** Writes a rotation to the entity's source of truth: its Euler angles where it has them, or else Rotation. */
-export function assignRotation(parts: EditingParts, eid: EntityId, rotation: ReadonlyQuat): void {
+/** Writes Rotation, and the Euler angles that own it. Those keep the whole turns of a rotation by `angle` about Z. */
+export function assignRotation(parts: EditingParts, eid: EntityId, rotation: ReadonlyQuat, angle?: number): void {
   assign(parts, eid, Id.Rotation, rotation)
   const euler = eulerOwnerOf(parts.entities.mask[eid], Id.Rotation)
-  if (euler) assign(parts, eid, euler, quaternionToEuler(angles, rotation, eulerOrderOf(euler)))
+  if (euler)
+    assign(
+      parts,
+      eid,
+      euler,
+      angle ? angles.fill(0).fill(angle, 2) : quaternionToEuler(angles, rotation, eulerOrderOf(euler)),
+    )
 }
 
 /** Gives the entity Scale for one number or NonUniformScale for three, and takes the other away. */

@@ -1,15 +1,22 @@
 // Vectors and quaternions may be lists, or objects as engines keep them.
 
 import type { EntityId } from 'bitecs'
-import type { quat, vec3 } from 'gl-matrix'
+import type { quat, ReadonlyVec2, ReadonlyVec3, vec3 } from 'gl-matrix'
 import { requireNumbers } from '../errors/errors.js'
 
-/** An engine's vector. */
-export interface Xyz {
+/** A 2D engine's point. */
+export interface Xy {
   readonly x: number
   readonly y: number
+}
+
+/** An engine's vector. */
+export interface Xyz extends Xy {
   readonly z: number
 }
+
+/** Two or three numbers, as a list or as an engine's object. */
+export type Vector = ReadonlyVec2 | ReadonlyVec3 | (Xy & { readonly z?: number })
 
 /** An engine's quaternion. */
 export interface Xyzw extends Xyz {
@@ -19,6 +26,22 @@ export interface Xyzw extends Xyz {
 /** An engine's vector has a method named `length`. */
 export function isXyz(value: unknown): value is Xyzw {
   return Object(value) === value && typeof (value as ArrayLike<number>).length !== 'number'
+}
+
+/** Whether a vector is of two numbers. */
+export function lacksZ(value: unknown): boolean {
+  return isXyz(value) ? !('z' in value) : (value as number[] | null)?.length === 2
+}
+
+const flat = { x: 0, y: 0, z: 0 }
+
+/** Gives a vector of two numbers the z of `depth`, until the next call, and anything else as it is. */
+export function withZ(value: unknown, depth: ArrayLike<number>): unknown {
+  if (!lacksZ(value)) return value
+  flat.x = (value as Xy).x ?? (value as number[])[0]
+  flat.y = (value as Xy).y ?? (value as number[])[1]
+  flat.z = depth[2]
+  return flat
 }
 
 /** Gives an object's fields in `scratch` if it has them all, and anything else as it is. */
@@ -52,15 +75,31 @@ export function readVector(
   return list as Float64Array
 }
 
-export function writeVector<Out extends vec3 | quat | Xyz>(out: Out, values: Float64Array): Out {
+const NO_DEPTH = [0, 0, 0]
+
+/** The same for a point or a direction, in which a missing z is 0. */
+export function readPoint(
+  eid: EntityId,
+  what: string,
+  value: unknown,
+  scratch: Float64Array,
+  mustBeFinite = false,
+): Float64Array {
+  return readVector(eid, what, withZ(value, NO_DEPTH), scratch, mustBeFinite)
+}
+
+/** An `out` of two numbers stays one. */
+export function writeVector<Out extends vec3 | quat | Xy>(out: Out, values: Float64Array): Out {
   if (!isXyz(out)) {
-    for (let field = 0; field < values.length; field++) (out as vec3)[field] = values[field]
+    const length = values.length === 3 && lacksZ(out) ? 2 : values.length
+    for (let field = 0; field < length; field++) (out as vec3)[field] = values[field]
     return out
   }
   const fields = out as { x: number; y: number; z: number; w: number }
+  const isFlat = values.length === 3 && 'x' in fields && lacksZ(fields)
   fields.x = values[0]
   fields.y = values[1]
-  fields.z = values[2]
+  if (!isFlat) fields.z = values[2]
   if (values.length > 3) fields.w = values[3]
   return out
 }

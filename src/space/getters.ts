@@ -1,12 +1,12 @@
 // All of these are right at any moment: they read the components, not the result of the last update.
 
 import type { EntityId, World } from 'bitecs'
-import { mat4, quat, vec3, type ReadonlyVec3 } from 'gl-matrix'
+import { mat4, quat, vec3 } from 'gl-matrix'
 import { requireTransform } from '../ecs/checks.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
 import { readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
-import { readVector, writeVector, type Xyz, type Xyzw } from '../maths/vectors.js'
+import { readPoint, writeVector, type Vector, type Xy, type Xyzw } from '../maths/vectors.js'
 import { requireInverse } from './ownership.js'
 import { worldMatrix } from './world-matrix.js'
 
@@ -29,9 +29,9 @@ export function computeLocalToWorld(world: World, eid: EntityId, out: mat4 = mat
 }
 
 /** Where the entity's origin is in the world. */
-export function getWorldPosition<Out extends Xyz>(world: World, eid: EntityId, out: Out): Out
+export function getWorldPosition<Out extends Xy>(world: World, eid: EntityId, out: Out): Out
 export function getWorldPosition(world: World, eid: EntityId, out?: vec3): vec3
-export function getWorldPosition(world: World, eid: EntityId, out: vec3 | Xyz = vec3.create()): vec3 | Xyz {
+export function getWorldPosition(world: World, eid: EntityId, out: vec3 | Xy = vec3.create()): vec3 | Xy {
   return writeVector(out, readAxis(result, matrixOf(world, eid), 3))
 }
 
@@ -44,9 +44,9 @@ export function getWorldRotation(world: World, eid: EntityId, out: quat | Xyzw =
 }
 
 /** The lengths of the entity's axes in the world, negative where mirrored. Shear is left out. */
-export function getWorldScale<Out extends Xyz>(world: World, eid: EntityId, out: Out): Out
+export function getWorldScale<Out extends Xy>(world: World, eid: EntityId, out: Out): Out
 export function getWorldScale(world: World, eid: EntityId, out?: vec3): vec3
-export function getWorldScale(world: World, eid: EntityId, out: vec3 | Xyz = vec3.create()): vec3 | Xyz {
+export function getWorldScale(world: World, eid: EntityId, out: vec3 | Xy = vec3.create()): vec3 | Xy {
   matrixOf(world, eid, signs)
   mat4.fromQuat(inverse, rotationOfMatrix(rotation, matrix, signs[1], signs[2]))
   mat4.multiply(matrix, mat4.transpose(inverse, inverse), matrixOf(world, eid))
@@ -57,54 +57,39 @@ export function getWorldScale(world: World, eid: EntityId, out: vec3 | Xyz = vec
 }
 
 /** Takes a point from the entity's space to the world. */
-export function transformPoint<Out extends Xyz>(world: World, eid: EntityId, point: ReadonlyVec3 | Xyz, out: Out): Out
-export function transformPoint(world: World, eid: EntityId, point: ReadonlyVec3 | Xyz, out?: vec3): vec3
-export function transformPoint(
-  world: World,
-  eid: EntityId,
-  point: ReadonlyVec3 | Xyz,
-  out: vec3 | Xyz = vec3.create(),
-): vec3 | Xyz {
+export function transformPoint<Out extends Xy>(world: World, eid: EntityId, point: Vector, out: Out): Out
+export function transformPoint(world: World, eid: EntityId, point: Vector, out?: vec3): vec3
+export function transformPoint(world: World, eid: EntityId, point: Vector, out: vec3 | Xy = vec3.create()): vec3 | Xy {
   matrixOf(world, eid)
-  vec3.transformMat4(result, readVector(eid, 'point', point, vector), matrix)
+  vec3.transformMat4(result, readPoint(eid, 'point', point, vector), matrix)
   return writeVector(out, result)
 }
 
 /** Takes a point from the world to the entity's space. Throws if a zero scale has flattened that space. */
-export function inverseTransformPoint<Out extends Xyz>(
-  world: World,
-  eid: EntityId,
-  point: ReadonlyVec3 | Xyz,
-  out: Out,
-): Out
-export function inverseTransformPoint(world: World, eid: EntityId, point: ReadonlyVec3 | Xyz, out?: vec3): vec3
+export function inverseTransformPoint<Out extends Xy>(world: World, eid: EntityId, point: Vector, out: Out): Out
+export function inverseTransformPoint(world: World, eid: EntityId, point: Vector, out?: vec3): vec3
 export function inverseTransformPoint(
   world: World,
   eid: EntityId,
-  point: ReadonlyVec3 | Xyz,
-  out: vec3 | Xyz = vec3.create(),
-): vec3 | Xyz {
+  point: Vector,
+  out: vec3 | Xy = vec3.create(),
+): vec3 | Xy {
   requireInverse(inverse, matrixOf(world, eid), eid, 'world matrix')
-  vec3.transformMat4(result, readVector(eid, 'point', point, vector), inverse)
+  vec3.transformMat4(result, readPoint(eid, 'point', point, vector), inverse)
   return writeVector(out, result)
 }
 
 /** Takes a direction from the entity's space to the world. It keeps its length. */
-export function transformDirection<Out extends Xyz>(
-  world: World,
-  eid: EntityId,
-  direction: ReadonlyVec3 | Xyz,
-  out: Out,
-): Out
-export function transformDirection(world: World, eid: EntityId, direction: ReadonlyVec3 | Xyz, out?: vec3): vec3
+export function transformDirection<Out extends Xy>(world: World, eid: EntityId, direction: Vector, out: Out): Out
+export function transformDirection(world: World, eid: EntityId, direction: Vector, out?: vec3): vec3
 export function transformDirection(
   world: World,
   eid: EntityId,
-  direction: ReadonlyVec3 | Xyz,
-  out: vec3 | Xyz = vec3.create(),
-): vec3 | Xyz {
+  direction: Vector,
+  out: vec3 | Xy = vec3.create(),
+): vec3 | Xy {
   matrixOf(world, eid).fill(0, 12, 15)
-  const local = readVector(eid, 'direction', direction, vector)
+  const local = readPoint(eid, 'direction', direction, vector)
   vec3.normalize(result, vec3.transformMat4(result, local, matrix))
   vec3.scale(result, result, vec3.length(local))
   return writeVector(out, result)

@@ -10,12 +10,12 @@ import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { detachIfOrphan } from '../hierarchy/reconcile.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
-import { readVector, type Xyz, type Xyzw } from '../maths/vectors.js'
+import { lacksZ, readPoint, readVector, withZ, type Vector, type Xyzw } from '../maths/vectors.js'
 import { multiplyBy } from '../systems/factors.js'
-import { currentValues, type CurrentValues } from './current-values.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
-import { requireInverse, requireLocalMatrix, requireNoCycle, requireRotation, requireUnowned } from './ownership.js'
-import { parentSpace, worldMatrix } from './world-matrix.js'
+import { requireInverse, requireRotation, requireUnowned } from './ownership.js'
+import { beginEdit, isPlacedAsShown } from './placing.js'
+import { worldMatrix } from './world-matrix.js'
 
 const Y_UP: ReadonlyVec3 = [0, 1, 0]
 const KNOWN_OPTIONS = { forward: 0 }
@@ -32,21 +32,6 @@ const origin = newVector()
 const forward = newVector()
 const upward = newVector()
 
-/** An entity that is not interpolated itself, such as a camera, is placed anew for each frame that is drawn. */
-export function isPlacedAsShown({ features }: EditingParts, eid: EntityId): boolean {
-  return !features.motion?.has(eid)
-}
-
-/** Checks that the entity can be placed, and fills `parentToWorld` and `parentAxes`. */
-function beginEdit(state: EditingParts, eid: EntityId): CurrentValues {
-  requireTransform(state.entities, eid)
-  requireNoCycle(state, eid)
-  parentSpace(state, eid, state.parenting.linkedParent(eid), parentToWorld, parentAxes, isPlacedAsShown(state, eid))
-  const values = currentValues(state).focus(eid)
-  requireLocalMatrix(state, values)
-  return values
-}
-
 /** Inverts what `matrix` does to directions, into `inverse`. */
 function invertAxes(eid: EntityId): void {
   matrix[3] = matrix[7] = matrix[11] = matrix[12] = matrix[13] = matrix[14] = 0
@@ -56,7 +41,7 @@ function invertAxes(eid: EntityId): void {
 
 /** Aims the entity's axes at the world directions in `forward` and `upward`, and keeps its origin where it is. */
 function orient(state: EditingParts, eid: EntityId): void {
-  const values = beginEdit(state, eid)
+  const values = beginEdit(state, eid, parentToWorld, parentAxes)
   const pivots = (values.localReads & PIVOTING_FACTORS) !== 0
   if (values.localReads) requireRotation(state, values)
   if (pivots) requireUnowned(state, eid, Id.Translation)
@@ -73,11 +58,16 @@ function orient(state: EditingParts, eid: EntityId): void {
   finishEdit(state)
 }
 
-/** Moves the entity's origin to a point in the world, by writing `Translation` (or the matrix that stands for it). */
-export function setWorldPosition(world: World, eid: EntityId, position: ReadonlyVec3 | Xyz): void {
+/**
+ * Moves the entity's origin to a point in the world, by writing `Translation` (or the matrix that stands for it).
+ * With two numbers, its z in the world stays.
+ */
+export function setWorldPosition(world: World, eid: EntityId, position: Vector): void {
   const state = currentStateOf(world)
-  const point = readVector(eid, 'position', position, given, true)
-  const values = beginEdit(state, eid)
+  requireTransform(state.entities, eid)
+  if (lacksZ(position)) readAxis(origin, worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid)), 3)
+  const point = readVector(eid, 'position', withZ(position, origin), given, true)
+  const values = beginEdit(state, eid, parentToWorld, parentAxes)
   if (values.localReads) requireUnowned(state, eid, Id.Translation)
   matrix.set(parentToWorld)
   invertAxes(eid)
@@ -118,20 +108,14 @@ export interface LookAtOptions {
  * Rotates the entity so that its +Z axis points at `target` and its +Y axis leans towards `up`, both in world space.
  * An entity that is right on the target has no direction to take, and stays as it is.
  */
-export function lookAt(
-  world: World,
-  eid: EntityId,
-  target: ReadonlyVec3 | Xyz,
-  up: ReadonlyVec3 | Xyz = Y_UP,
-  options?: LookAtOptions,
-): void {
+export function lookAt(world: World, eid: EntityId, target: Vector, up: Vector = Y_UP, options?: LookAtOptions): void {
   const state = currentStateOf(world)
   if (options) warnOfUnknownOptions(state.settings, options, KNOWN_OPTIONS)
   const axis = options?.forward ?? '+z'
   requireTransform(state.entities, eid)
   if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
-  const point = readVector(eid, 'target', target, given, true)
-  vec3.copy(upward, readVector(eid, 'up', up, upward, true))
+  const point = readPoint(eid, 'target', target, given, true)
+  vec3.copy(upward, readPoint(eid, 'up', up, upward, true))
   worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))
   vec3.subtract(forward, point, readAxis(origin, matrix, 3))
   if (vec3.length(forward) === 0) return

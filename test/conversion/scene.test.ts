@@ -117,9 +117,9 @@ describe('a failure names the node, and leaves the world as it was', () => {
 
   test.each([
     [
-      { name: 'a', children: [{}, { name: 'b\n', position: [1, 2] }] },
+      { name: 'a', children: [{}, { name: 'b\n', position: [1, 2, 3, 4] }] },
       {},
-      'Node "a" > "b\\n": position must be 3 numbers, but is an array of 2',
+      'Node "a" > "b\\n": position must be 3 numbers, but is an array of 4',
     ],
     [
       { children: [{}, { rotation: [0, 0, NaN, 1] }] },

@@ -1,9 +1,8 @@
 import type { EntityId, World } from 'bitecs'
-import type { ReadonlyVec3 } from 'gl-matrix'
 import { requireEntity, requireTransform } from '../../ecs/checks.js'
 import { faultInNumbers, show, TransformError } from '../../errors/errors.js'
 import { newVector } from '../../maths/scratch.js'
-import { readVector, type Xyz } from '../../maths/vectors.js'
+import { readPoint, type Vector } from '../../maths/vectors.js'
 import { defineFeature, type Feature } from '../../world/features.js'
 import { stateOf } from '../../world/state.js'
 import { boundsOf } from './bounds.js'
@@ -11,9 +10,9 @@ import { boundsOf } from './bounds.js'
 const resultsOf = defineFeature('frustum results', (): Feature & { list: EntityId[] } => ({ list: [] }))
 
 /** Gives the entity a bounding sphere in its own space, which follows `LocalToWorld`. Clones get a copy. */
-export function setBounds(world: World, eid: EntityId, center: ReadonlyVec3 | Xyz, radius: number): void {
+export function setBounds(world: World, eid: EntityId, center: Vector, radius: number): void {
   requireTransform(stateOf(world).entities, eid)
-  const list = readVector(eid, 'center', center, newVector(), true)
+  const list = readPoint(eid, 'center', center, newVector(), true)
   if (!(typeof radius === 'number' && radius >= 0)) {
     throw new TransformError('bad-value', `Entity ${eid}: radius is ${show(radius)}. Pass a number, 0 or more.`)
   }
