@@ -57,7 +57,7 @@ export function requireSupportedBitecs(world: World): void {
   }
   throw new TransformError(
     'unsupported-bitecs',
-    `This bitECS works differently inside from the supported version. Install bitecs@${SUPPORTED_BITECS}.`,
+    `This bitECS works differently inside from the supported version. Install bitecs@${SUPPORTED_BITECS} from npm, not from git.`,
     { cause },
   )
 }
