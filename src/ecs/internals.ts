@@ -42,6 +42,7 @@ type Tagged = Record<symbol, unknown>
 const RELATION = Symbol.for('bitecs-relation')
 const PAIR_TARGET = Symbol.for('bitecs-pairTarget')
 export const OPERATOR = Symbol.for('bitecs-opType')
+export const HIERARCHY = /* @__PURE__ */ Symbol.for('bitecs-hierarchyType')
 export const OPERANDS = Symbol.for('bitecs-opTerms')
 
 /** `ChildOf` for a component such as `ChildOf(parent)`, and nothing for a plain component. */

@@ -1,6 +1,7 @@
 import { getAllEntities, hasComponent, Prefab, type EntityId } from 'bitecs'
+import { TransformError } from '../errors/errors.js'
 import type { Entities } from './entities.js'
-import { OPERANDS, OPERATOR } from './internals.js'
+import { HIERARCHY, OPERANDS, OPERATOR } from './internals.js'
 
 type Term = { [OPERATOR]?: string; [OPERANDS]?: object[] }
 
@@ -18,7 +19,13 @@ export class LiveQuery {
     terms: readonly object[],
   ) {
     const lists: Record<string, object[]> = { And: this.all, Or: this.any, Not: this.none }
-    for (const term of terms as Term[]) lists[term[OPERATOR] ?? 'And'].push(...(term[OPERANDS] ?? [term]))
+    for (const term of terms as Term[]) {
+      const list = lists[term?.[OPERATOR] ?? 'And']
+      const components = term?.[OPERANDS] ?? [term]
+      if (!list || components.some((each) => Object(each) !== each || OPERATOR in each || HIERARCHY in each))
+        throw new TransformError('bad-link', 'A query takes components, and And, Or and Not of components. Pass those.')
+      list.push(...components)
+    }
     this.stoppers = [...this.all, ...this.any, ...this.none].map((component) =>
       entities.hooks.watch(component, (eid) => this.candidates.add(eid)),
     )

@@ -1,8 +1,10 @@
 export { convertThree, type ThreeNodeOf, type ThreeObject } from '../engines/three/convert.js'
+export type { QueryLinkOptions } from '../engines/links/by-query.js'
 export type { LinkOptions } from '../engines/links/driver.js'
 export {
   getLinkedEntity,
   linkThree,
+  linkThreeByQuery,
   pullFromThreeSystem,
   pushToThreeSystem,
   unlinkThree,

@@ -71,13 +71,19 @@ export function releaseTransforms(world: World): void {
     if (!entities.fits(eid)) continue
     for (const id of idsIn(entities.mask[eid])) entities.remove(eid, id)
   }
-  const errors = entities.announce()
+  const errors = entities.announce() ?? []
   const ofFeatures = componentsOfFeatures(features)
-  for (const feature of features.all) feature.released?.()
+  for (const feature of features.all) {
+    try {
+      feature.released?.()
+    } catch (error) {
+      errors.push(error)
+    }
+  }
   for (const eid of getAllEntities(world)) if (isInWorld(world, eid)) removeComponent(world, eid, ...ofFeatures)
   for (const undo of entities.hooks.undoings) undo()
   entities.hooks.undoings.clear()
   emptyStores(entities.stores)
   storeState(world, undefined)
-  if (errors) throw errors[0]
+  if (errors.length > 0) throw errors[0]
 }

@@ -1,15 +1,29 @@
 import type { Driver } from '../links/driver.js'
-import { defineLinks, type FindEntity, type Link, type LinkSystem, type Unlink } from '../links/functions.js'
+import {
+  defineLinks,
+  type FindEntity,
+  type Link,
+  type LinkByQuery,
+  type LinkSystem,
+  type Unlink,
+} from '../links/functions.js'
+import { MatrixLinks } from '../links/matrix-links.js'
 import type { BabylonNode } from './convert.js'
 import { BABYLON_DRIVER } from './driver.js'
 
-const links = defineLinks(BABYLON_DRIVER as Driver<BabylonNode>)
+const links = defineLinks<BabylonNode>(
+  BABYLON_DRIVER.engine,
+  (state) => new MatrixLinks(state, BABYLON_DRIVER as Driver<BabylonNode>),
+)
 
 /**
  * Ties an entity to a Babylon node, in place of any earlier link. Removing the entity unlinks it.
  * Only a `TransformNode` or a mesh can be pushed to.
  */
 export const linkBabylon: Link<BabylonNode> = links.link
+
+/** Has each push make a Babylon node for every entity that has come to match a query, and destroy those of the rest. */
+export const linkBabylonByQuery: LinkByQuery<BabylonNode> = links.byQuery
 
 /** Gives the node back to Babylon, or the entity back to the built-in systems. */
 export const unlinkBabylon: Unlink = links.unlink

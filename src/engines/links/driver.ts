@@ -1,6 +1,6 @@
 import type { PushLink } from './push-link.js'
 
-/** Options of `linkThree`, `linkBabylon` and `linkPlayCanvas`. */
+/** Options of `linkThree`, `linkPixi` and the like. */
 export interface LinkOptions {
   /**
    * With `'push'` (the default) the entity drives the object, and with `'pull'` the object drives the entity.
@@ -24,18 +24,24 @@ export const enum Local {
 export type Elements = { [index: number]: number; readonly length: number }
 
 /** What differs between the engines. */
-export interface Driver<Thing> {
+export interface BaseDriver<Thing> {
   readonly engine: string
   /** What the object must be for that direction, if it is not. */
   check(thing: Thing, direction: Direction): string | undefined
   /** Why this version of the engine is not supported, if it is not. */
   checkVersion?(thing: Thing): string | undefined
-  /** What the engine would do to the object's matrix that a push does not, completing "Its object …". */
-  limitOf(thing: Thing): string | undefined
-
   parentOf(thing: Thing): Thing | null
   /** Whether the object's world matrix depends on more than its ancestors. */
   dependsOnOthers?(thing: Thing): boolean
+  remove(thing: Thing): void
+  /** Why `remove` can only hide the object, if so. */
+  whyNotRemovable?(thing: Thing): string | undefined
+}
+
+/** What differs between the 3D engines. */
+export interface Driver<Thing> extends BaseDriver<Thing> {
+  /** What the engine would do to the object's matrix that a push does not, completing "Its object …". */
+  limitOf(thing: Thing): string | undefined
   worldMatrix(thing: Thing): ArrayLike<number>
   /** What the engine multiplies the object's local matrix by, if that is not its parent's world matrix. */
   spaceOf?(thing: Thing): ArrayLike<number> | undefined
@@ -49,5 +55,4 @@ export interface Driver<Thing> {
   afterPush(link: PushLink<Thing>): void
   /** Must run no code of the user's. */
   giveBack(link: PushLink<Thing>): void
-  remove(thing: Thing): void
 }

@@ -6,7 +6,9 @@ export type Linked<Thing> = Thing & { _transformLink: PushLink<Thing> }
 type Method = (...args: unknown[]) => unknown
 
 export function pushLinkOf<Thing>(thing: Thing | null | undefined): PushLink<Thing> | undefined {
-  return (thing as Partial<Linked<Thing>> | null | undefined)?._transformLink
+  const link = (thing as Partial<Linked<Thing>> | null | undefined)?._transformLink
+  // A copy of an object's fields has its link too.
+  return link?.thing === thing ? link : undefined
 }
 
 /**
@@ -16,7 +18,7 @@ export function pushLinkOf<Thing>(thing: Thing | null | undefined): PushLink<Thi
 export function defineOverrides<Thing extends object>(
   readers: readonly string[],
   define: (base: Thing) => object,
-): (link: PushLink<Thing>) => void {
+): (link: { readonly thing: Thing; showLocals(): void }) => void {
   const prototypes = new WeakMap<Thing, object>()
   return (link) => {
     const base = Object.getPrototypeOf(link.thing) as Thing
@@ -27,7 +29,7 @@ export function defineOverrides<Thing extends object>(
       prototypes.set(base, Object.create(base, descriptors) as object)
     }
     // By name, first, and never deleted: any other way, V8 stops treating the objects as one shape, and all is slower.
-    ;(link.thing as Linked<Thing>)._transformLink = link
+    ;(link.thing as Linked<Thing>)._transformLink = link as PushLink<Thing>
     Object.setPrototypeOf(link.thing, prototypes.get(base)!)
   }
 }

@@ -157,9 +157,11 @@ export class PushLink<Thing> {
     for (let at = 0; at < Local.Length; at++) if (current[at] === shown![at]) shown![at] = wanted[at]
   }
 
-  giveBack(): void {
+  giveBack(staysPut: boolean): void {
     const { driver } = this.context
-    if (!this.isTwoWay && this.kept) {
+    if (!this.isTwoWay && staysPut) {
+      if (this.wasPushed && this.splitMatrix(this.spaceAbove())) driver.writeLocal(this.thing, wanted)
+    } else if (!this.isTwoWay && this.kept) {
       this.keepOwnLocals()
       driver.writeLocal(this.thing, this.kept)
     }
@@ -181,7 +183,7 @@ export class PushLink<Thing> {
     const { eid, thing } = this
     const parent = driver.parentOf(thing)
     const ownSpace = driver.spaceOf?.(thing)
-    const above = ownSpace ?? (parent ? (pushLinkOf(parent)?.elements ?? driver.worldMatrix(parent)) : MATRIX.identity)
+    const above = this.spaceAbove()
     const entityParent = parts.tree.linkedParent(eid)
     const isSameSpace = entityParent
       ? !ownSpace && parent && this.context.entityOf(parent) === entityParent
@@ -192,6 +194,18 @@ export class PushLink<Thing> {
       readEntityLocals(parts, eid, wanted)
       return true
     }
+    return this.splitMatrix(above)
+  }
+
+  /** What the engine multiplies the object's local matrix by. */
+  private spaceAbove(): ArrayLike<number> {
+    const { driver } = this.context
+    const parent = driver.parentOf(this.thing)
+    const ownSpace = driver.spaceOf?.(this.thing)
+    return ownSpace ?? (parent ? (pushLinkOf(parent)?.elements ?? driver.worldMatrix(parent)) : MATRIX.identity)
+  }
+
+  private splitMatrix(above: ArrayLike<number>): boolean {
     matrix.set(above)
     if (!invertOrZero(space, matrix)) return false
     matrix.set(this.elements)
