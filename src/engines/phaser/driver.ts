@@ -1,0 +1,79 @@
+import { defineOverrides, removeOverrides } from '../links/overrides.js'
+import type { PlaneDriver } from '../links/plane/driver.js'
+import type { PlaneLink } from '../links/plane/link.js'
+import { Flat } from '../links/plane/values.js'
+
+/** The parts of a Phaser game object that this package uses. */
+export interface PhaserObject {
+  readonly name: string
+  readonly parentContainer: PhaserObject | null
+}
+
+/** What every real one with a transform has, beyond that. */
+interface GameObject extends PhaserObject {
+  readonly parentContainer: GameObject | null
+  x: number
+  y: number
+  rotation: number
+  scaleX: number
+  scaleY: number
+  /** Nothing once it is destroyed. */
+  readonly scene: unknown
+  readonly _transformLink: PlaneLink<GameObject>
+  addedToScene(): void
+  removedFromScene(): void
+  emit(event: unknown, ...args: unknown[]): boolean
+  destroy(): void
+}
+
+const override = defineOverrides<GameObject>([], (base) => ({
+  // A Container calls these two as it takes an object in or lets it go.
+  addedToScene(this: GameObject): void {
+    this._transformLink?.context.noteNewContainer(this._transformLink)
+    base.addedToScene.call(this)
+  },
+  removedFromScene(this: GameObject): void {
+    this._transformLink?.context.noteNewContainer(this._transformLink)
+    base.removedFromScene.call(this)
+  },
+  emit(this: GameObject, event: unknown, ...args: unknown[]): boolean {
+    if (event === 'destroy') this._transformLink.context.letGo(this._transformLink.eid)
+    return base.emit.call(this, event, ...args)
+  },
+}))
+
+// It goes through the public accessors, behind which a Matter object keeps its body in step.
+export const PHASER_DRIVER: PlaneDriver<GameObject> = {
+  engine: 'Phaser',
+  wrapsAngles: true,
+  check(object): string | undefined {
+    if (!('scaleX' in object && 'addedToScene' in object)) return 'a Phaser game object with a position and a scale'
+    return object.scene ? undefined : 'a game object that is not destroyed'
+  },
+  isDestroyed: (object) => !object.scene,
+  hasSkew: () => false,
+  parentOf: (object) => object.parentContainer ?? null,
+
+  readLocal(object, out): void {
+    out[Flat.X] = object.x
+    out[Flat.Y] = object.y
+    out[Flat.Rotation] = object.rotation
+    out[Flat.ScaleX] = object.scaleX
+    out[Flat.ScaleY] = object.scaleY
+    for (let at: number = Flat.SkewX; at < Flat.Length; at++) out[at] = 0
+  },
+  writeLocal({ thing }, values, old): void {
+    if (values[Flat.X] !== old[Flat.X]) thing.x = values[Flat.X]
+    if (values[Flat.Y] !== old[Flat.Y]) thing.y = values[Flat.Y]
+    if (values[Flat.Rotation] !== old[Flat.Rotation]) thing.rotation = values[Flat.Rotation]
+    if (values[Flat.ScaleX] !== old[Flat.ScaleX]) thing.scaleX = values[Flat.ScaleX]
+    if (values[Flat.ScaleY] !== old[Flat.ScaleY]) thing.scaleY = values[Flat.ScaleY]
+  },
+
+  takeOver(link): boolean {
+    override(link)
+    return false
+  },
+  giveBack: ({ thing }) => removeOverrides(thing),
+  remove: (object) => object.destroy(),
+}

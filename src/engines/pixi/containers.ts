@@ -1,0 +1,106 @@
+// A pushed Container is given its `localTransform`, which is all that drawing, bounds and hit tests read.
+import { defineOverrides, removeOverrides } from '../links/overrides.js'
+import type { PlaneLink } from '../links/plane/link.js'
+import { Flat } from '../links/plane/values.js'
+import type { PixiContainer, PixiObject } from './objects.js'
+
+interface Point {
+  readonly x: number
+  readonly y: number
+  set(x: number, y: number): void
+}
+
+/** What every real `Container` has, beyond what its type says here. */
+export interface Container extends PixiContainer {
+  readonly position: Point
+  rotation: number
+  readonly scale: Point
+  readonly skew: Point
+  readonly destroyed: boolean
+  readonly localTransform: { a: number; b: number; c: number; d: number; tx: number; ty: number }
+  // The public getters make a point of their own for the object, and a link overrides them.
+  readonly _position: Point
+  readonly _rotation: number
+  readonly _scale: Point
+  readonly _skew: Point
+  readonly _pivot: Point
+  /** Since 8.11. */
+  readonly _origin?: Point
+  readonly _transformLink: PlaneLink<PixiObject>
+  _onUpdate(): void
+  updateLocalTransform(): void
+  emit(event: unknown, ...args: unknown[]): boolean
+  destroy(options: { children: boolean }): void
+}
+
+/** All that read the local values. The rest of PixiJS goes through these. */
+const READERS = ['x', 'y', 'position', 'rotation', 'scale', 'skew', 'getGlobalPosition']
+
+const override = defineOverrides<Container>(READERS, (base) => ({
+  updateLocalTransform(this: Container): void {
+    if (this._transformLink.isTwoWay) base.updateLocalTransform.call(this)
+  },
+  emit(this: Container, event: unknown, ...args: unknown[]): boolean {
+    const link = this._transformLink
+    if (event === 'added' || event === 'removed') link.context.noteNewContainer(link)
+    if (event === 'destroyed') link.context.letGo(link.eid)
+    return base.emit.call(this, event, ...args)
+  },
+}))
+
+export function takeOverContainer(link: PlaneLink<PixiObject>): void {
+  ;(link.thing as Container).updateLocalTransform()
+  override(link as unknown as PlaneLink<Container>)
+}
+
+export function giveBackContainer(container: Container): void {
+  removeOverrides(container)
+  if (!container.destroyed) container._onUpdate()
+}
+
+export function readContainer(container: Container, out: Float64Array): void {
+  const { _position, _scale, _skew, _pivot, _origin } = container
+  out[Flat.X] = _position.x
+  out[Flat.Y] = _position.y
+  out[Flat.Rotation] = container._rotation
+  out[Flat.ScaleX] = _scale.x
+  out[Flat.ScaleY] = _scale.y
+  out[Flat.SkewX] = _skew.x
+  out[Flat.SkewY] = _skew.y
+  out[Flat.PivotX] = _pivot.x
+  out[Flat.PivotY] = _pivot.y
+  out[Flat.OriginX] = _origin ? _origin.x : 0
+  out[Flat.OriginY] = _origin ? _origin.y : 0
+}
+
+export function writeContainer(container: Container, values: Float64Array, old: Float64Array): void {
+  container._position.set(values[Flat.X], values[Flat.Y])
+  container.rotation = values[Flat.Rotation]
+  if (values[Flat.ScaleX] !== old[Flat.ScaleX] || values[Flat.ScaleY] !== old[Flat.ScaleY])
+    container.scale.set(values[Flat.ScaleX], values[Flat.ScaleY])
+  if (values[Flat.SkewX] !== old[Flat.SkewX] || values[Flat.SkewY] !== old[Flat.SkewY])
+    container.skew.set(values[Flat.SkewX], values[Flat.SkewY])
+}
+
+export function writeMatrix(container: Container, matrix: Float64Array): void {
+  const to = container.localTransform
+  // Under a pushed parent, most of those that have moved in the world have not moved in it.
+  const isSamePlace = to.tx === matrix[4] && to.ty === matrix[5]
+  if (isSamePlace && to.a === matrix[0] && to.b === matrix[1] && to.c === matrix[2] && to.d === matrix[3]) return
+  to.a = matrix[0]
+  to.b = matrix[1]
+  to.c = matrix[2]
+  to.d = matrix[3]
+  to.tx = matrix[4]
+  to.ty = matrix[5]
+  container._onUpdate()
+}
+
+export function readMatrix({ localTransform: from }: Container, out: Float64Array): void {
+  out[0] = from.a
+  out[1] = from.b
+  out[2] = from.c
+  out[3] = from.d
+  out[4] = from.tx
+  out[5] = from.ty
+}

@@ -1,0 +1,52 @@
+import type { PlaneDriver } from '../links/plane/driver.js'
+import {
+  giveBackContainer,
+  readContainer,
+  readMatrix,
+  takeOverContainer,
+  writeContainer,
+  writeMatrix,
+  type Container,
+} from './containers.js'
+import type { PixiObject } from './objects.js'
+import { containersOfParticles, isParticle, readParticle, removeParticle, writeParticle } from './particles.js'
+
+export const PIXI_DRIVER: PlaneDriver<PixiObject> = {
+  engine: 'PixiJS',
+  wrapsAngles: false,
+  cameraAdvice:
+    'A container has moved, and its pushed objects have stayed where their entities are. ' +
+    'If it scrolls or zooms the view, call setPixiCamera on it.',
+  check(object): string | undefined {
+    if (isParticle(object)) return undefined
+    if (!('_position' in object)) return 'a Container or a Particle of PixiJS 8'
+    return (object as Container).destroyed ? 'a Container that is not destroyed' : undefined
+  },
+  isDestroyed: (object) => (object as Container).destroyed === true,
+  hasSkew: (object) => !isParticle(object),
+  parentOf: (object) => (isParticle(object) ? (containersOfParticles.get(object) ?? null) : object.parent),
+
+  readLocal: (object, out) =>
+    isParticle(object) ? readParticle(object, out) : readContainer(object as Container, out),
+  writeLocal({ thing, space }, values, old): void {
+    if (isParticle(thing)) writeParticle(thing, space.container, values, old)
+    else writeContainer(thing as Container, values, old)
+  },
+  writeMatrix,
+  readMatrix,
+
+  takeOver(link): boolean {
+    if (isParticle(link.thing)) Object.assign(link.thing, { _transformLink: link })
+    else takeOverContainer(link)
+    return !isParticle(link.thing) && !link.isTwoWay
+  },
+  giveBack({ thing }): void {
+    if (isParticle(thing)) Object.assign(thing, { _transformLink: undefined })
+    else giveBackContainer(thing as Container)
+  },
+  remove: (object) => (isParticle(object) ? removeParticle(object) : (object as Container).destroy({ children: true })),
+  whyNotRemovable: (object) =>
+    isParticle(object) && !containersOfParticles.has(object)
+      ? 'A Particle was hidden rather than removed, as its container is not known. Link it with the option container.'
+      : undefined,
+}
