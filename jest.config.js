@@ -11,7 +11,7 @@ export default {
   ],
   transform: { '\\.(ts|m?js)$': '<rootDir>/test/support/to-commonjs.cjs' },
   // These packages ship as ES modules alone.
-  transformIgnorePatterns: ['/node_modules/(?!three/|babylon-8/|@babylonjs/|property-graph/|meshoptimizer/)'],
+  transformIgnorePatterns: ['/node_modules/(?!three/|.*earcut/|babylon-8/|@babylonjs/|property-graph/|meshoptimizer/)'],
   moduleNameMapper: {
     '^bitecs-transforms$': '<rootDir>/src/entries/index.ts',
     '^bitecs-transforms/(.*)$': '<rootDir>/src/entries/$1.ts',

@@ -137,7 +137,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
 
   /** Local values may change while the world matrix does not, as under `keepWorld`. */
   written(eid: EntityId): void {
-    if (this.twoWay.size > 0 && this.links[eid]?.isTwoWay) this.moved.add(eid)
+    if (this.isTwoWay(eid)) this.moved.add(eid)
   }
 
   transformLost(eid: EntityId): void {
@@ -150,6 +150,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
   protected abstract addPush(eid: EntityId, thing: Thing, isTwoWay: boolean): void
   /** With `staysPut`, the object stays where it was pushed, rather than getting its own local values back. */
   protected abstract dropPush(eid: EntityId, staysPut: boolean): void
+  protected abstract isTwoWay(eid: EntityId): boolean
   protected abstract isPushed(eid: EntityId): boolean
   /** Adds to `moved` the objects that must be pushed although their entities are still. */
   protected beforePush(): void {}

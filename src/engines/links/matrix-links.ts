@@ -36,6 +36,10 @@ export class MatrixLinks<Thing extends object> extends EngineLinks<Thing> implem
     for (const link of this.links) if (link) findings.push(...findLinkFaults(link))
   }
 
+  protected isTwoWay(eid: EntityId): boolean {
+    return this.twoWay.size > 0 && this.links[eid]?.isTwoWay === true
+  }
+
   protected isPushed(eid: EntityId): boolean {
     return hasBit(this.pushed, eid)
   }

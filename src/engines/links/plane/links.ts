@@ -63,6 +63,10 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     }
   }
 
+  protected isTwoWay(eid: EntityId): boolean {
+    return this.twoWay.size > 0 && this.links[eid]?.isTwoWay === true
+  }
+
   protected isPushed(eid: EntityId): boolean {
     return hasBit(this.pushed, eid)
   }
