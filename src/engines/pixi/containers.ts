@@ -30,7 +30,7 @@ export interface Container extends PixiContainer {
   _onUpdate(): void
   updateLocalTransform(): void
   emit(event: unknown, ...args: unknown[]): boolean
-  destroy(options: { children: boolean }): void
+  destroy(): void
 }
 
 /** All that read the local values. The rest of PixiJS goes through these. */
@@ -56,6 +56,16 @@ export function takeOverContainer(link: PlaneLink<PixiObject>): void {
 export function giveBackContainer(container: Container): void {
   removeOverrides(container)
   if (!container.destroyed) container._onUpdate()
+}
+
+/** One by one: given any option, such as `children`, a `Graphics` does not free the context that it owns. */
+export function destroyContainer(container: Container): void {
+  const doomed = [container]
+  for (const each of doomed) {
+    if (each.destroyed) continue
+    for (const child of each.children) doomed.push(child as Container)
+    each.destroy()
+  }
 }
 
 export function readContainer(container: Container, out: Float64Array): void {

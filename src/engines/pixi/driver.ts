@@ -1,5 +1,6 @@
 import type { PlaneDriver } from '../links/plane/driver.js'
 import {
+  destroyContainer,
   giveBackContainer,
   readContainer,
   readMatrix,
@@ -44,7 +45,7 @@ export const PIXI_DRIVER: PlaneDriver<PixiObject> = {
     if (isParticle(thing)) Object.assign(thing, { _transformLink: undefined })
     else giveBackContainer(thing as Container)
   },
-  remove: (object) => (isParticle(object) ? removeParticle(object) : (object as Container).destroy({ children: true })),
+  remove: (object) => (isParticle(object) ? removeParticle(object) : destroyContainer(object as Container)),
   whyNotRemovable: (object) =>
     isParticle(object) && !containersOfParticles.has(object)
       ? 'A Particle was hidden rather than removed, as its container is not known. Link it with the option container.'

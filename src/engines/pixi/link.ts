@@ -27,8 +27,16 @@ function requireParticleContainer(container: unknown): void {
   throw optionError('container', 'a ParticleContainer', container)
 }
 
-function noteContainer<Thing extends PixiObject>(object: Thing, container: PixiParticleContainer | undefined): Thing {
-  if (container && isParticle(Object(object) as Thing)) containersOfParticles.set(object, container)
+function noteContainer<Thing extends PixiObject>(
+  eid: EntityId,
+  object: Thing,
+  container?: PixiParticleContainer,
+): Thing {
+  if (!container) containersOfParticles.delete(object)
+  else if (isParticle(Object(object) as Thing)) containersOfParticles.set(object, container)
+  else if (Object(object) === object) {
+    throw new TransformError('bad-link', `Entity ${eid}: the option container is only for a Particle. Leave it out.`)
+  }
   return object
 }
 
@@ -41,7 +49,13 @@ export function linkPixi(
 ): void {
   const { container, ...others } = options
   requireParticleContainer(container)
-  links.link(world, eid, noteContainer(object, container), others)
+  const earlier = containersOfParticles.get(object)
+  try {
+    links.link(world, eid, noteContainer(eid, object, container), others)
+  } catch (error) {
+    noteContainer(eid, object, earlier)
+    throw error
+  }
 }
 
 /**
@@ -54,7 +68,7 @@ export function linkPixiByQuery<Thing extends PixiObject>(
 ): () => void {
   const { container, create, ...others } = Object(options) as typeof options
   requireParticleContainer(container)
-  const createIn = (eid: EntityId): Thing => noteContainer(create(eid), container)
+  const createIn = (eid: EntityId): Thing => noteContainer(eid, create(eid), container)
   return links.byQuery(world, { ...others, create: typeof create === 'function' ? createIn : create })
 }
 
@@ -65,8 +79,7 @@ export function linkPixiByQuery<Thing extends PixiObject>(
 export function setPixiCamera(world: World, container: PixiContainer, isCamera = true): void {
   if (PIXI_DRIVER.check(Object(container) as PixiObject, 'pull') || isParticle(container))
     throw new TransformError('bad-link', `Pass setPixiCamera a PixiJS Container, not ${show(container)}.`)
-  if (isCamera) camerasOf(world).add(container)
-  else camerasOf(world).delete(container)
+  links.linksOf(world).setCamera(container, isCamera)
 }
 
 /** Gives the object back to PixiJS, or the entity back to the built-in systems. */

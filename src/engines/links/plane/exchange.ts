@@ -72,15 +72,22 @@ export class Exchange {
     return false
   }
 
-  /** A write since the last pull waits for the next one. */
+  /** A write since the last pull waits for the next one, which measures it against what was wanted here. */
   spareWrites(wanted: Float64Array, current: Float64Array): void {
-    for (let at = 0; at <= Flat.ScaleY; at++) if (this.isWritten(current, at, at + 1)) wanted[at] = current[at]
+    for (let at = 0; at <= Flat.ScaleY; at++) {
+      if (!this.isWritten(current, at, at + 1)) continue
+      this.shown[at] = wanted[at]
+      wanted[at] = current[at]
+    }
   }
 
   notePush(now: Float64Array, old: Float64Array): void {
     for (let at = 0; at <= Flat.SkewX; at++) {
       if (at === Flat.SkewX || !this.isWritten(old, at, at + 1)) this.shown[at] = now[at]
     }
+  }
+
+  noteEntity(): void {
     readEntity(this.parts, this.eid, this.kept)
   }
 

@@ -34,6 +34,7 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
   private readonly polled = new Set<Space<Thing>>()
   /** The links whose objects may have another container. */
   private readonly rehomed = new Set<PlaneLink<Thing>>()
+  private hasJustPolled = false
   private readonly worlds: Float32Array
 
   constructor(
@@ -50,6 +51,14 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
 
   noteNewContainer(link: PlaneLink<Thing>): void {
     this.rehomed.add(link)
+  }
+
+  setCamera(container: Thing, isCamera: boolean): void {
+    if (isCamera === this.cameras.has(container)) return
+    if (isCamera) this.cameras.add(container)
+    else this.cameras.delete(container)
+    for (const space of this.polled) space.wasSeen = false
+    this.findOwner(this.spaces.get(container))
   }
 
   /** For an object that is being destroyed. Its listeners are to find it where it was. */
@@ -76,8 +85,7 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     setBit(this.pushed, eid)
     if (isTwoWay) this.twoWay.add(link)
     this.enterSpace(link)
-    const inner = this.spaces.get(thing)
-    if (inner) this.setOwner(inner, link)
+    this.findOwner(this.spaces.get(thing))
   }
 
   protected dropPush(eid: EntityId, staysPut: boolean): void {
@@ -88,7 +96,7 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     this.twoWay.delete(link)
     this.rehomed.delete(link)
     link.giveBack(staysPut)
-    if (link.inner) this.setOwner(link.inner, undefined)
+    this.findOwner(link.inner)
     this.leaveSpace(link)
   }
 
@@ -98,9 +106,13 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
       this.rehomed.clear()
     }
     this.polled.forEach(this.poll)
+    this.hasJustPolled = true
   }
 
   protected pushMoved(): void {
+    // A further round follows a further update, which may have moved containers too.
+    if (!this.hasJustPolled) this.polled.forEach(this.poll)
+    this.hasJustPolled = false
     const { links, pushed } = this
     const { extent } = this.parts.storage
     const moved = this.moved.bits
@@ -123,16 +135,20 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
 
   protected worldMatrixOf(thing: Thing): Float64Array | undefined {
     if (this.driver.isDestroyed(thing)) return undefined
-    this.findWorldMatrix(local, thing)
+    this.findWorldMatrix(local, thing, thing)
     return fromPlane(pulledMatrix, local)
   }
 
   private pushOne(link: PlaneLink<Thing>): void {
     if (!this.findLocal(link)) return
     link.wasPushed = true
-    if (!link.takesMatrix) return link.writeLocals(local)
-    link.isAhead = true
-    this.driver.writeMatrix!(link.thing, local)
+    if (link.takesMatrix) {
+      link.isAhead = true
+      this.driver.writeMatrix!(link.thing, local)
+    } else {
+      link.writeLocals(local)
+      link.exchange?.noteEntity()
+    }
   }
 
   /** Leaves in `local` the entity's matrix within the object's container. Returns false if that is flat. */
@@ -157,18 +173,21 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     return isPlain && this.worlds[parent * 16 + 8] === 0 && this.worlds[parent * 16 + 9] === 0
   }
 
-  /** Returns whether an entity has a say in it, through a pushed or pulled object on the way up. */
-  private findWorldMatrix(out: Float64Array, thing: Thing | null): boolean {
+  /**
+   * Returns whether an entity has a say in it, through a pushed or pulled object on the way up. A camera's space
+   * is the world's for what is under it, and not for the camera itself, if that is the `subject`.
+   */
+  private findWorldMatrix(out: Float64Array, thing: Thing | null, subject?: Thing): boolean {
     const { driver } = this
     let isLinked = false
     mat2d.identity(out)
     for (; thing && !driver.isDestroyed(thing); thing = driver.parentOf(thing)) {
+      if (thing !== subject && this.cameras.has(thing)) return true
       const link = planeLinkOf(thing)
       if (link?.context === this) {
         mat2d.multiply(out, toPlane(step, this.worlds, link.eid * 16), out)
         return true
       }
-      if (this.cameras.has(thing)) return true
       isLinked ||= this.pullers.has(thing)
       link?.showLocals()
       driver.readLocal(thing, walked)
@@ -179,6 +198,7 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
 
   private readonly poll = (space: Space<Thing>): void => {
     const { members, wasSeen } = space
+    if (this.driver.isDestroyed(space.container!)) return
     const isMeant = this.findWorldMatrix(above, space.container)
     space.wasSeen = true
     if (!space.see(above)) return
@@ -187,31 +207,39 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
   }
 
   private readonly pullLocalsOf = (link: PlaneLink<Thing>): void => {
-    const { exchange, space, eid } = link
+    const { exchange, eid } = link
     this.driver.readLocal(link.thing, values)
     if (!exchange!.isWritten(values)) return
     if (exchange!.isWritten(values, Flat.SkewX, Flat.SkewY + 1)) link.hadIgnoredWrite = true
-    if (this.rehomed.delete(link)) this.rehome(link)
+    if (this.rehomed.delete(link) && this.rehome(link)) this.restate(link)
+    const { space } = link
     // The container as it was when the object was last pushed.
-    if (link.space === space && space.wasSeen && !space.owner) above.set(space.matrix)
-    else this.findWorldMatrix(above, link.space.container)
+    if (space.wasSeen && !space.owner) above.set(space.matrix)
+    else this.findWorldMatrix(above, space.container)
     exchange!.pull(values, above, this.driver.wrapsAngles)
     this.moved.add(eid)
   }
 
-  private rehome(link: PlaneLink<Thing>): void {
-    if (this.driver.parentOf(link.thing) === link.space.container) return
+  /** A write is measured against what a push would show, which is not the same in another container. */
+  private restate(link: PlaneLink<Thing>): void {
+    if (this.polled.has(link.space)) this.poll(link.space)
+    if (this.findLocal(link)) link.writeLocals(local)
+    this.driver.readLocal(link.thing, values)
+  }
+
+  private rehome(link: PlaneLink<Thing>): boolean {
+    if (this.driver.parentOf(link.thing) === link.space.container) return false
     this.leaveSpace(link)
     this.enterSpace(link)
     this.moved.add(link.eid)
+    return true
   }
 
   private enterSpace(link: PlaneLink<Thing>): void {
     const container = this.driver.parentOf(link.thing)
     if (!this.spaces.has(container)) {
-      const owner = planeLinkOf(container)
       this.spaces.set(container, new Space(container))
-      this.setOwner(this.spaces.get(container)!, owner?.context === this ? owner : undefined)
+      this.findOwner(this.spaces.get(container))
     }
     this.spaces.get(container)!.add(link)
   }
@@ -225,7 +253,11 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     this.polled.delete(space)
   }
 
-  private setOwner(space: Space<Thing>, owner: PlaneLink<Thing> | undefined): void {
+  private findOwner(space: Space<Thing> | undefined): void {
+    if (!space) return
+    const link = planeLinkOf(space.container)
+    const owner = link?.context === this && !this.cameras.has(link.thing) ? link : undefined
+    if (space.owner) space.owner.inner = undefined
     space.owner = owner
     space.wasSeen = false
     if (owner) owner.inner = space
