@@ -4,6 +4,7 @@ import { basename } from 'node:path'
 import { bestInChromium } from './passes.js'
 import type { DeformCost } from './deform.js'
 import type { MotionTimes } from './frames.js'
+import type { FleetTimes } from './sprites/fleet.js'
 import { figure, addTable, times } from './tables.js'
 import type { FrameParts, FrameSetup } from './whole-frame.js'
 
@@ -49,6 +50,41 @@ export async function wholeFrames(files: string[], count: number): Promise<void>
   }
   const head = ['Model', 'Subject', 'Animation', 'Transforms', 'crowdSystem', 'render', 'Frame', 'Gain']
   addTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
+}
+
+const SPRITE_SUBJECTS = {
+  PixiJS: [
+    ['Sprites in Containers', 'containers', false],
+    ['Linked sprites on the stage', 'flat', true],
+    ['Linked Particles', 'particles', true],
+    ['Sprites in sprites', 'nested', false],
+    ['Linked sprites in sprites', 'nested', true],
+  ],
+  Phaser: [
+    ['Images in Containers', 'containers', false],
+    ['Linked images on the display list', 'flat', true],
+  ],
+} as const
+
+export async function sprites(count: number): Promise<void> {
+  for (const [engine, subjects] of Object.entries(SPRITE_SUBJECTS)) {
+    const entry = `bench/sprites/${engine === 'PixiJS' ? 'pixi' : 'phaser'}.ts`
+    const results: FleetTimes[] = []
+    for (const [, layout, isLinked] of subjects) {
+      results.push(await bestInChromium(entry, 'measureSprites', [layout, isLinked, count]))
+    }
+    const alone = Math.min(...results.filter((_, at) => !subjects[at][2]).map(({ moving }) => moving.total))
+    const rows = results.map(({ moving: { steps, total }, idle }, at) => {
+      const [name, , isLinked] = subjects[at]
+      const row = [name, ...[...steps, total].map(figure), times(alone / total), figure(idle.total)]
+      return isLinked ? [...row, figure(idle.steps[2])] : [...row.fill('', 2, 4), '']
+    })
+    addTable(
+      `The whole frame of 20,000 turning sprites in ${engine}, ms, and the gain over its fastest way alone`,
+      ['Subject', 'Writes', 'Update', 'Push', 'Render', 'Frame', 'Gain', 'Idle frame', 'Idle push'],
+      rows,
+    )
+  }
 }
 
 export async function deforming(count: number): Promise<void> {

@@ -4,7 +4,7 @@ import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
-import { browserUpdate, deforming, wholeFrames } from './browser-parts.js'
+import { browserUpdate, deforming, sprites, wholeFrames } from './browser-parts.js'
 import type { EditName } from './edits.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
@@ -20,6 +20,7 @@ const { values, positionals } = parseArgs({
 /** The empty name is our own character. */
 const MODELS = ['', ...(values.model ?? [])]
 const CHARACTERS = 1000
+const SPRITES = 20_000
 const SIZE = 100_000
 const LARGE_SIZE = 1_000_000
 
@@ -194,6 +195,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   characters,
   glue,
   frame: inChromium(() => wholeFrames(MODELS, CHARACTERS)),
+  sprites: inChromium(() => sprites(SPRITES)),
   deform: inChromium(() => deforming(CHARACTERS)),
   browser: inChromium(() => browserUpdate(SIZE)),
   size,
