@@ -1,4 +1,4 @@
-import { createWorld } from 'bitecs'
+import { addEntity, createWorld } from 'bitecs'
 import {
   addTransform,
   getChangedEntities,
@@ -7,10 +7,12 @@ import {
   transformSystem,
   type TransformOptions,
 } from 'bitecs-transforms'
+import { addTransform2d } from 'bitecs-transforms/2d'
 import { animationSystem, playClip } from 'bitecs-transforms/animation'
 import { createCrowd, crowdSystem, spawnMember } from 'bitecs-transforms/crowd'
 import { setInheritance } from 'bitecs-transforms/inheritance'
 import { addInterpolation, interpolationSystem, runFixedStep } from 'bitecs-transforms/motion'
+import { linkPixi, pullFromPixiSystem, pushToPixiSystem, type LinkOptions } from 'bitecs-transforms/pixi'
 import { getHeapStatistics } from 'node:v8'
 import { PerspectiveCamera, Quaternion, Scene, Vector3 } from 'three'
 import { createCharacter } from '../examples/models/character.js'
@@ -73,4 +75,41 @@ const FEATURE_FRAMES = {
 
 export function measureFeatureGarbage(name: keyof typeof FEATURE_FRAMES, options: TransformOptions): number {
   return garbageOf(FEATURE_FRAMES[name](options), undefined, FRAMES_TO_OPTIMISE)
+}
+
+/** For a pull, an update and a push, of flat and nested containers and of particles, which `writer` moves. */
+export async function measurePixiGarbage(
+  direction: LinkOptions['direction'],
+  writer: 'entities' | 'objects',
+): Promise<number> {
+  // PixiJS looks at it as it loads.
+  globalThis.navigator ??= { userAgent: '' } as Navigator
+  const { Container, Particle, ParticleContainer, Texture } = await import('pixi.js')
+  const world = createWorld()
+  const { Translation, RotationEulerXYZ, NonUniformScale } = registerTransforms(world)
+  const stage = new Container({ isRenderGroup: true, x: 0.5 })
+  const container = stage.addChild(new ParticleContainer())
+  const links = Array.from({ length: 10 }).flatMap(() => {
+    const [hull, ship] = [stage.addChild(new Container()), addEntity(world)]
+    const parts = [hull, hull.addChild(new Container()), stage.addChild(new Container()), new Particle(Texture.EMPTY)]
+    return parts.map((object) => {
+      const eid = object === hull ? ship : addEntity(world)
+      addTransform2d(world, eid, { parent: object === hull ? null : ship })
+      linkPixi(world, eid, object, { direction, container: object instanceof Particle ? container : undefined })
+      return { eid, object }
+    })
+  })
+  function write(frame: number): void {
+    const value = 1.25 + (frame % 100) / 128
+    for (const { eid, object } of links) {
+      if (writer === 'entities') {
+        Translation.x[eid] = RotationEulerXYZ.z[eid] = NonUniformScale.x[eid] = value
+        continue
+      }
+      object.x = object.rotation = value
+      if (object instanceof Particle) object.scaleX = value
+      else object.scale.x = value
+    }
+  }
+  return garbageOf(() => pushToPixiSystem(transformSystem(pullFromPixiSystem(world))), write, FRAMES_TO_OPTIMISE)
 }

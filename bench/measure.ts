@@ -10,6 +10,7 @@ const MEASUREMENTS = {
   memory: async () => (await import('./lifecycle.js')).measureMemory,
   garbage: async () => (await import('./garbage.js')).measureGarbage,
   featureGarbage: async () => (await import('./garbage.js')).measureFeatureGarbage,
+  pixiGarbage: async () => (await import('./garbage.js')).measurePixiGarbage,
   edit: async () => (await import('./edits.js')).measureEdit,
   threads: async () => (await import('./threads.js')).measureThreads,
   links: async () => (await import('./links.js')).measureLinks,

@@ -15,3 +15,13 @@ for (const options of [{}, { changeDetection: 'manual' }, { backend: 'js' }]) {
       assert.equal(bytesOf('featureGarbage', feature, options), 0))
   }
 }
+
+for (const [direction, writer] of [
+  ['push', 'entities'],
+  ['both', 'entities'],
+  ['both', 'objects'],
+  ['pull', 'objects'],
+]) {
+  test(`a steady frame of PixiJS links with ${direction} allocates nothing as the ${writer} are moved`, () =>
+    assert.equal(bytesOf('pixiGarbage', direction, writer), 0))
+}

@@ -7,54 +7,68 @@ import type { PixiContainer, PixiObject } from './objects.js'
 interface Point {
   readonly x: number
   readonly y: number
-  set(x: number, y: number): void
+  _x: number
+  _y: number
 }
 
 /** What every real `Container` has, beyond what its type says here. */
 export interface Container extends PixiContainer {
   readonly position: Point
-  rotation: number
   readonly scale: Point
   readonly skew: Point
   readonly destroyed: boolean
   readonly localTransform: { a: number; b: number; c: number; d: number; tx: number; ty: number }
   // The public getters make a point of their own for the object, and a link overrides them.
   readonly _position: Point
-  readonly _rotation: number
+  _rotation: number
   readonly _scale: Point
   readonly _skew: Point
   readonly _pivot: Point
   /** Since 8.11. */
   readonly _origin?: Point
-  readonly _transformLink: PlaneLink<PixiObject>
-  _onUpdate(): void
+  _transformLink: PlaneLink<PixiObject> | undefined
+  _onUpdate(point?: Point): void
   updateLocalTransform(): void
-  emit(event: unknown, ...args: unknown[]): boolean
+  readonly emit: (this: Container, event: unknown, ...args: unknown[]) => boolean
   destroy(): void
 }
 
 /** All that read the local values. The rest of PixiJS goes through these. */
 const READERS = ['x', 'y', 'position', 'rotation', 'scale', 'skew', 'getGlobalPosition']
 
-const override = defineOverrides<Container>(READERS, (base) => ({
-  updateLocalTransform(this: Container): void {
-    if (this._transformLink.isTwoWay) base.updateLocalTransform.call(this)
-  },
-  emit(this: Container, event: unknown, ...args: unknown[]): boolean {
-    const link = this._transformLink
-    if (event === 'added' || event === 'removed') link.context.noteNewContainer(link)
-    if (event === 'destroyed') link.context.letGo(link.eid)
-    return base.emit.call(this, event, ...args)
-  },
-}))
+const override = defineOverrides<Container>(READERS, () => ({ updateLocalTransform(): void {} }))
 
-export function takeOverContainer(link: PlaneLink<PixiObject>): void {
-  ;(link.thing as Container).updateLocalTransform()
-  override(link as unknown as PlaneLink<Container>)
+type Emit = Container['emit']
+const listeningEmits = new WeakMap<Emit, Emit>()
+
+/** A listener would go with `removeAllListeners`. This stays on the object, and does nothing while it has no link. */
+function listen(container: Container): void {
+  const base = container.emit
+  if (!listeningEmits.has(base)) {
+    function emit(this: Container, event: unknown, ...args: unknown[]): boolean {
+      const link = this._transformLink
+      if (event === 'added' || event === 'removed') link?.context.noteNewContainer(link)
+      if (event === 'destroyed') link?.context.letGo(link.eid)
+      return base.call(this, event, ...args)
+    }
+    listeningEmits.set(base, emit).set(emit, emit)
+  }
+  Object.defineProperty(container, 'emit', { value: listeningEmits.get(base), writable: true, configurable: true })
 }
 
-export function giveBackContainer(container: Container): void {
-  removeOverrides(container)
+export function takeOverContainer(link: PlaneLink<PixiObject>): void {
+  const container = link.thing as Container
+  container.updateLocalTransform()
+  listen(container)
+  // Once an object has had another prototype, V8 allocates every fraction that is written to its fields.
+  if (link.isTwoWay) container._transformLink = link
+  else override(link as unknown as PlaneLink<Container>)
+}
+
+export function giveBackContainer(link: PlaneLink<PixiObject>): void {
+  const container = link.thing as Container
+  if (link.isTwoWay) container._transformLink = undefined
+  else removeOverrides(container)
   if (!container.destroyed) container._onUpdate()
 }
 
@@ -83,13 +97,26 @@ export function readContainer(container: Container, out: Float64Array): void {
   out[Flat.OriginY] = _origin ? _origin.y : 0
 }
 
+/** Straight to the fields, as a number that is passed to a setter may be allocated. */
 export function writeContainer(container: Container, values: Float64Array, old: Float64Array): void {
-  container._position.set(values[Flat.X], values[Flat.Y])
-  container.rotation = values[Flat.Rotation]
-  if (values[Flat.ScaleX] !== old[Flat.ScaleX] || values[Flat.ScaleY] !== old[Flat.ScaleY])
-    container.scale.set(values[Flat.ScaleX], values[Flat.ScaleY])
-  if (values[Flat.SkewX] !== old[Flat.SkewX] || values[Flat.SkewY] !== old[Flat.SkewY])
-    container.skew.set(values[Flat.SkewX], values[Flat.SkewY])
+  const isMoved = differs(values, old, Flat.X)
+  const isScaled = differs(values, old, Flat.ScaleX)
+  const isSkewed = differs(values, old, Flat.SkewX)
+  const isTurned = isSkewed || values[Flat.Rotation] !== old[Flat.Rotation]
+  if (isMoved) writePoint(container._position, values, Flat.X)
+  if (isScaled) writePoint(container.scale, values, Flat.ScaleX)
+  if (isSkewed) writePoint(container.skew, values, Flat.SkewX)
+  container._rotation = values[Flat.Rotation]
+  if (isMoved || isScaled || isTurned) container._onUpdate(isTurned ? container._skew : undefined)
+}
+
+function differs(values: Float64Array, old: Float64Array, at: number): boolean {
+  return values[at] !== old[at] || values[at + 1] !== old[at + 1]
+}
+
+function writePoint(point: Point, values: Float64Array, at: number): void {
+  point._x = values[at]
+  point._y = values[at + 1]
 }
 
 export function writeMatrix(container: Container, matrix: Float64Array): void {

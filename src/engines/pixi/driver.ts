@@ -41,9 +41,9 @@ export const PIXI_DRIVER: PlaneDriver<PixiObject> = {
     else takeOverContainer(link)
     return !isParticle(link.thing) && !link.isTwoWay
   },
-  giveBack({ thing }): void {
-    if (isParticle(thing)) Object.assign(thing, { _transformLink: undefined })
-    else giveBackContainer(thing as Container)
+  giveBack(link): void {
+    if (isParticle(link.thing)) Object.assign(link.thing, { _transformLink: undefined })
+    else giveBackContainer(link)
   },
   remove: (object) => (isParticle(object) ? removeParticle(object) : destroyContainer(object as Container)),
   whyNotRemovable: (object) =>

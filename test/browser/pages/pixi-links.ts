@@ -7,7 +7,7 @@ import { comparePictures, SIZE } from './pictures.js'
 
 /** By name: the parent, and the values in each picture. */
 const PARTS = {
-  ship: [null, { position: [50, 50], angle: 0.3 }, { position: [90, 40], angle: 2, scale: [-1.3, 1] }, { angle: 1 }],
+  ship: [null, { position: [50, 50], angle: 0.3 }, { position: [110, 90], angle: 2, scale: [-1.3, 1] }, { angle: 1 }],
   turret: ['ship', { position: [40, 10], pivot: [16, 16] }, { angle: 0.8 }, { scale: [1, -1.5] }],
   barrel: ['turret', { position: [30, 30], scale: [0.7, 0.7] }, {}, { scale: [0, 1] }],
   masked: [null, { position: [150, 30], scale: [2, 2] }, {}, { angle: 0.2 }],

@@ -60,7 +60,7 @@ describe.each(PIXI_VERSIONS)('PixiJS %s', (_, pixi) => {
       const [eid, sprite] = t.linked(TURNED, { removeWithEntity: true })
       const [childEid, child] = t.linked({ position: [1, 2], parent: eid }, {}, sprite)
       t.frame()
-      sprite.destroy()
+      sprite.removeAllListeners().destroy()
       t.Translation.x[eid] = 5
       t.frame()
       expect(getLinkedEntity(t.world, sprite)).toBe(null)

@@ -3,7 +3,7 @@ import type { PlaneLink } from './link.js'
 
 /** What differs between the 2D engines. Local values come as a list that `Flat` lays out. */
 export interface PlaneDriver<Thing> extends BaseDriver<Thing> {
-  /** Whether the engine keeps every angle within a half turn. */
+  /** Whether the engine keeps every angle within a half turn, so that what is written must be read back. */
   readonly wrapsAngles: boolean
   /** What to tell a user who has moved a container of pushed objects, if the engine's games scroll that way. */
   readonly cameraAdvice?: string

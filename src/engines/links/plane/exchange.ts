@@ -6,7 +6,7 @@ import { Id } from '../../../components/ids.js'
 import { eulerOwnerOf } from '../../../components/rules.js'
 import { assign, assignScale, type EditingParts } from '../../../hierarchy/edits.js'
 import { readAxis } from '../../../maths/axes.js'
-import { nearestTurn, newPlaneMatrix, toPlane } from '../../../maths/plane.js'
+import { FULL_CIRCLE, newPlaneMatrix, toPlane } from '../../../maths/plane.js'
 import { newMatrix, newVector } from '../../../maths/scratch.js'
 import { readValue } from '../../../memory/values.js'
 import { currentValues } from '../../../space/current-values.js'
@@ -129,7 +129,7 @@ export class Exchange {
     const isBoth = isEven && ratio === values[Flat.ScaleY - axis] / this.shown[Flat.ScaleY - axis]
     if (isBoth && axis === 1) return
     // Through a scale of 0 there is no ratio, but the container's own scale still tells.
-    const size = Math.hypot(axesSpace[2 * axis], axesSpace[2 * axis + 1])
+    const size = Math.sqrt(axesSpace[2 * axis] ** 2 + axesSpace[2 * axis + 1] ** 2)
     vector[axis] = Number.isFinite(ratio) ? vector[axis] * ratio : values[at] * size
     if (isBoth) assign(parts, eid, Id.Scale, vector)
     else assignScale(parts, eid, vector)
@@ -141,7 +141,9 @@ export class Exchange {
     mat2d.rotate(before, axesSpace, start)
     mat2d.rotate(after, axesSpace, start + turn)
     change[0] = Math.atan2(before[0] * after[1] - before[1] * after[0], before[0] * after[0] + before[1] * after[1])
-    if (!wrapsAngles) change[0] = nearestTurn(change[0], mat2d.determinant(axesSpace) < 0 ? -turn : turn)
+    const isMirrored = axesSpace[0] * axesSpace[3] < axesSpace[1] * axesSpace[2]
+    const turns = Math.round(((isMirrored ? -turn : turn) - change[0]) / FULL_CIRCLE)
+    if (!wrapsAngles && Number.isFinite(turns)) change[0] += FULL_CIRCLE * turns
     turnInPlane(this.parts, this.eid, change)
   }
 

@@ -1,7 +1,7 @@
 import type { EntityId } from 'bitecs'
 import { has } from '../../../components/catalog.js'
 import { Id } from '../../../components/ids.js'
-import { nearestTurn, newPlaneMatrix } from '../../../maths/plane.js'
+import { FULL_CIRCLE, newPlaneMatrix } from '../../../maths/plane.js'
 import { pushLinkOf } from '../overrides.js'
 import { Exchange } from './exchange.js'
 import type { PlaneLinks } from './links.js'
@@ -76,7 +76,7 @@ export class PlaneLink<Thing> {
     dropRounding(wanted, current)
     exchange?.spareWrites(wanted, current)
     this.write(wanted)
-    driver.readLocal(thing, wanted)
+    if (driver.wrapsAngles) driver.readLocal(thing, wanted)
     exchange?.notePush(wanted, current)
     storeChecksum(checksums, this.eid, wanted)
   }
@@ -136,8 +136,16 @@ export class PlaneLink<Thing> {
   private keepTurns(): void {
     const { parts, driver } = this.context
     const hasAngle = !driver.wrapsAngles && parts.entities.has(this.eid, Id.RotationEulerXYZ)
-    const own = hasAngle ? parts.storage.values[Id.RotationEulerXYZ][2][this.eid] : NaN
-    const isOwn = Math.abs(nearestTurn(wanted[Flat.Rotation], own) - own) < SAME_ANGLE
-    wanted[Flat.Rotation] = isOwn ? own : nearestTurn(wanted[Flat.Rotation], current[Flat.Rotation])
+    // `nearestTurn` is spelled out, as the numbers that pass through a call may be allocated.
+    if (hasAngle) {
+      const own = parts.storage.values[Id.RotationEulerXYZ][2][this.eid]
+      const gap = own - wanted[Flat.Rotation]
+      if (Math.abs(gap - FULL_CIRCLE * Math.round(gap / FULL_CIRCLE)) < SAME_ANGLE) {
+        wanted[Flat.Rotation] = own
+        return
+      }
+    }
+    const turns = Math.round((current[Flat.Rotation] - wanted[Flat.Rotation]) / FULL_CIRCLE)
+    if (Number.isFinite(turns)) wanted[Flat.Rotation] += FULL_CIRCLE * turns
   }
 }

@@ -1,5 +1,5 @@
 // A 2D object's local values, and the matrix that they give.
-import { nearestTurn } from '../../../maths/plane.js'
+import { FULL_CIRCLE } from '../../../maths/plane.js'
 
 /** Where they lie in a list. They mean what they do in PixiJS; other objects have no skew, pivot or origin. */
 export const enum Flat {
@@ -51,7 +51,9 @@ export function splitMatrix(values: Float64Array, matrix: Float64Array, flipsY: 
   if (width > 0) values[Flat.Rotation] = Math.atan2(signX * b, signX * a) - values[Flat.SkewY]
   else if (height > 0) values[Flat.Rotation] = Math.atan2(-signY * c, signY * d) + values[Flat.SkewX]
   if (hasSkew && width > 0 && height > 0) {
-    values[Flat.SkewX] = nearestTurn(values[Flat.Rotation] - Math.atan2(-signY * c, signY * d), values[Flat.SkewX])
+    const skew = values[Flat.Rotation] - Math.atan2(-signY * c, signY * d)
+    const turns = Math.round((values[Flat.SkewX] - skew) / FULL_CIRCLE)
+    values[Flat.SkewX] = Number.isFinite(turns) ? skew + FULL_CIRCLE * turns : skew
   }
   values[Flat.ScaleX] = signX * width
   values[Flat.ScaleY] = signY * height
@@ -79,11 +81,13 @@ export function isSheared(m: Float64Array): boolean {
   return Math.abs(m[0] * m[2] + m[1] * m[3]) > 1e-3 * Math.hypot(m[0], m[1]) * Math.hypot(m[2], m[3])
 }
 
-const WEIGHTS = newValues().map((_, at) => Math.sqrt(at + 2))
-
 /** One number that stands for an object's local values, to notice a write without keeping them all. */
 export function storeChecksum(out: Float64Array, at: number, values: Float64Array): void {
-  let sum = 0
-  for (let index = 0; index < Flat.Length; index++) sum += values[index] * WEIGHTS[index]
-  out[at] = sum
+  // The weights are roots of primes, so that two writes seldom cancel. It runs twice a push, so it has no loop.
+  const place = values[Flat.X] * 1.41421356 + values[Flat.Y] * 1.73205081 + values[Flat.Rotation] * 2.23606798
+  const scale = values[Flat.ScaleX] * 2.64575131 + values[Flat.ScaleY] * 3.31662479
+  const skew = values[Flat.SkewX] * 3.60555128 + values[Flat.SkewY] * 4.12310563
+  const pivot = values[Flat.PivotX] * 4.35889894 + values[Flat.PivotY] * 4.79583152
+  const origin = values[Flat.OriginX] * 5.38516481 + values[Flat.OriginY] * 5.56776436
+  out[at] = place + scale + skew + pivot + origin
 }
