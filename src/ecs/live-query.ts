@@ -5,6 +5,11 @@ import { HIERARCHY, OPERANDS, OPERATOR } from './internals.js'
 
 type Term = { [OPERATOR]?: string; [OPERANDS]?: object[] }
 
+/** Its `Not`, `Or` and `Changed` would pass for components that no entity has. */
+function isLegacyModifier(term: unknown): boolean {
+  return typeof term === 'function' && Object.getOwnPropertySymbols(term).some((key) => key.description === '$modifier')
+}
+
 /** A bitECS query that is followed by its changes, with no observer for `removeQuery` to drop. */
 export class LiveQuery {
   /** The entities that may have joined or left since the owner last emptied this. */
@@ -24,6 +29,8 @@ export class LiveQuery {
       const components = term?.[OPERANDS] ?? [term]
       if (!list || components.some((each) => Object(each) !== each || OPERATOR in each || HIERARCHY in each))
         throw new TransformError('bad-link', 'A query takes components, and And, Or and Not of components. Pass those.')
+      if (components.some(isLegacyModifier))
+        throw new TransformError('bad-link', "The modifiers of 'bitecs/legacy' match nothing. Use those of 'bitecs'.")
       list.push(...components)
     }
     this.stoppers = [...this.all, ...this.any, ...this.none].map((component) =>

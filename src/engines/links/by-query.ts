@@ -4,7 +4,6 @@ import { ALL_STAGES } from '../../components/ids.js'
 import { LiveQuery } from '../../ecs/live-query.js'
 import { TransformError } from '../../errors/errors.js'
 import { optionError, requireOneOf, warnOfUnknownOptions } from '../../errors/options.js'
-import { hasBit } from '../../memory/bitset.js'
 import type { LinkOptions } from './driver.js'
 import type { EngineLinks } from './links.js'
 
@@ -35,8 +34,7 @@ export class QueryLinks<Thing extends object> {
   private readonly followers: Follower<Thing>[] = []
   private errors: unknown[] | undefined
   private isFollowing = false
-  /** An entity that has just got its object has edits that no update has seen. */
-  private needsUpdate = false
+  private hasLinked = false
 
   constructor(private readonly links: EngineLinks<Thing>) {}
 
@@ -68,17 +66,19 @@ export class QueryLinks<Thing extends object> {
   /** Returns the errors that the user's functions threw. */
   follow(): unknown[] | undefined {
     if (this.isFollowing || !this.followers.some(hasWork)) return undefined
-    const { updater, backend } = this.links.parts
+    const { updater, backend, edits } = this.links.parts
     this.isFollowing = true
     for (let round = 0; round < MAX_ROUNDS && this.followers.some(hasWork); round++) {
       // All leave first, so that an entity can pass from one query to another.
       for (const follower of [...this.followers]) this.followLeavers(follower)
       for (const follower of [...this.followers]) this.followJoiners(follower)
     }
-    if (this.needsUpdate && !updater.isUpdating) this.attempt(() => updater.resume(ALL_STAGES, true, backend))
+    // An edit since the update may have moved an entity that has just got its object.
+    const needsUpdate = this.hasLinked && !edits.isSettled && this.followers.length > 0
+    if (needsUpdate && !updater.isUpdating) this.attempt(() => updater.resume(ALL_STAGES, true, backend))
     const { errors } = this
     this.errors = undefined
-    this.isFollowing = this.needsUpdate = false
+    this.isFollowing = this.hasLinked = false
     return errors
   }
 
@@ -93,7 +93,7 @@ export class QueryLinks<Thing extends object> {
       if (!followers.includes(follower)) continue
       follower.live.stop()
       follower.live.candidates.clear()
-      for (const eid of follower.objects.keys()) this.depart(follower, eid)
+      for (const eid of follower.objects.keys()) this.leave(follower, eid)
       followers.splice(followers.indexOf(follower), 1)
       this.destroyDeparted(follower)
     }
@@ -103,25 +103,32 @@ export class QueryLinks<Thing extends object> {
   }
 
   private followLeavers(follower: Follower<Thing>): void {
-    const { live, objects } = follower
-    for (const eid of live.candidates) if (objects.has(eid) && !live.matches(eid)) this.depart(follower, eid)
+    for (const eid of follower.live.candidates) this.leaveUnlessMember(follower, eid)
     this.destroyDeparted(follower)
   }
 
   private followJoiners(follower: Follower<Thing>): void {
     const { live, objects } = follower
     for (const eid of [...live.candidates]) {
-      const isMember = live.matches(eid)
-      // It has left since this round began, which the next one sees to.
-      if (objects.has(eid) && !isMember) continue
-      if (live.candidates.delete(eid) && isMember && !objects.has(eid)) this.attempt(() => this.join(follower, eid))
+      this.makeWay(eid)
+      const isNew = live.candidates.delete(eid) && !objects.has(eid)
+      if (isNew && live.matches(eid)) this.attempt(() => this.join(follower, eid))
+    }
+  }
+
+  /** Callbacks may have recycled the id, or passed it on. A game that keeps its objects by id needs `destroy` first. */
+  private makeWay(eid: EntityId): void {
+    for (;;) {
+      for (const follower of this.followers) this.leaveUnlessMember(follower, eid)
+      const waiting = this.followers.find(({ departed }) => departed.length > 0)
+      if (!waiting) return
+      this.destroyDeparted(waiting)
     }
   }
 
   private join(follower: Follower<Thing>, eid: EntityId): void {
     const { links } = this
     const { objects, create, direction, departed } = follower
-    const { edits, storage } = links.parts
     objects.set(eid, undefined)
     const thing = create(eid)
     if (Object(thing) !== thing) throw new TransformError('bad-link', `Entity ${eid}: create must return its object.`)
@@ -130,13 +137,32 @@ export class QueryLinks<Thing extends object> {
       departed.push([thing, eid])
       return this.destroyDeparted(follower)
     }
+    for (const other of this.followers) this.leaveUnlessMember(other, eid)
     const isTaken = links.has(eid) && links.entityOf(thing) !== eid
     links.link(eid, thing, { direction })
     objects.set(eid, thing)
-    this.needsUpdate ||= edits.needPlan.has(eid) || hasBit(storage.marked, eid)
+    this.hasLinked = true
     if (!isTaken) return
     const problem = `Entity ${eid} has one link to ${links.driver.engine}, so its earlier object has stopped following it`
     links.warnOnce('linked-twice', `${problem}. Give the second object an entity of its own, as a child.`, eid)
+  }
+
+  private leaveUnlessMember(follower: Follower<Thing>, eid: EntityId): void {
+    if (follower.objects.has(eid) && !follower.live.matches(eid)) this.leave(follower, eid)
+  }
+
+  /** If the entity has an object from another query too, that one gets the link. */
+  private leave(follower: Follower<Thing>, eid: EntityId): void {
+    const { links } = this
+    const wasLinked = links.has(eid)
+    this.depart(follower, eid)
+    for (const { objects, live, direction } of this.followers) {
+      const thing = objects.get(eid)
+      if (!thing || !wasLinked || links.has(eid) || !live.matches(eid) || links.driver.check(thing, direction!))
+        continue
+      this.attempt(() => links.link(eid, thing, { direction }))
+      this.hasLinked = true
+    }
   }
 
   private depart({ objects, departed }: Follower<Thing>, eid: EntityId): void {
