@@ -1,4 +1,5 @@
 import type { EntityId, World } from 'bitecs'
+import { mat2d, vec2 } from 'gl-matrix'
 import { Id } from '../../components/ids.js'
 import { requireEntity } from '../../ecs/checks.js'
 import { requireNumbers } from '../../errors/errors.js'
@@ -7,9 +8,10 @@ import { assign, readTrueValue, type EditingParts } from '../../hierarchy/edits.
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
 import { checkParent, reparent } from '../../hierarchy/reparent.js'
 import { eulerToQuaternion } from '../../maths/euler.js'
-import { newQuaternion, newVector } from '../../maths/scratch.js'
+import { newPlaneMatrix, toPlane } from '../../maths/plane.js'
+import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
 import { lacksZ, readPoint, type Vector } from '../../maths/vectors.js'
-import { giveComponents2d } from './components.js'
+import { giveComponents2d, hasScaleMatrix } from './components.js'
 
 /** Local values for `addTransform2d`. What is left out stays as it is, or starts at identity. */
 export interface TransformValues2d {
@@ -26,7 +28,9 @@ export interface TransformValues2d {
 const KNOWN_VALUES = { position: 0, angle: 0, scale: 0, pivot: 0, parent: 0 }
 
 const [newPosition, newScale, newPivot, vector] = [newVector(), newVector(), newVector(), newVector()]
+const oldPivot = newVector()
 const rotation = newQuaternion()
+const [matrix, plane] = [newMatrix(), newPlaneMatrix()]
 const single: unknown[] = [0]
 
 function read(eid: EntityId, what: string, value: unknown, out: Float64Array): void {
@@ -45,11 +49,29 @@ function assignAngle(parts: EditingParts, eid: EntityId, angle: number): void {
   assign(parts, eid, Id.Rotation, eulerToQuaternion(rotation, vector, 'XYZ'))
 }
 
+/** A scale matrix, as under skew, holds its pivot as the point that it takes to the origin. */
+function assignPivotOfMatrix(parts: EditingParts, eid: EntityId, pivot: Float64Array): void {
+  readTrueValue(parts, Id.CompositeScale, eid, matrix)
+  for (let row = 0; row < 3; row++) {
+    matrix[12 + row] = 0 - matrix[row] * pivot[0] - matrix[4 + row] * pivot[1] - matrix[8 + row] * pivot[2]
+  }
+  assign(parts, eid, Id.CompositeScale, matrix)
+}
+
+/** A scale takes the place of such a matrix, and keeps its pivot. */
+function dropScaleMatrix(parts: EditingParts, eid: EntityId): void {
+  const hasPivot = mat2d.invert(plane, toPlane(plane, readTrueValue(parts, Id.CompositeScale, eid, matrix)))
+  assign(parts, eid, Id.NonUniformScale, vector.fill(1).fill(matrix[10], 2))
+  oldPivot.fill(0)
+  if (hasPivot) vec2.set(oldPivot, plane[4], plane[5])
+  assignPivot(parts, eid, oldPivot)
+}
+
 /** Scaling about the pivot, and then moving that to the origin, leaves it where the rotation does not move it. */
 function assignPivot(parts: EditingParts, eid: EntityId, pivot: Float64Array): void {
+  if (hasScaleMatrix(parts, eid)) return assignPivotOfMatrix(parts, eid, pivot)
   if (!pivot.some(Boolean) && !parts.entities.has(eid, Id.CompositeScale)) return
   parts.entities.add(eid, Id.CompositeScale)
-  parts.entities.add(eid, Id.NonUniformScale)
   assign(parts, eid, Id.ScalePivot, pivot)
   for (let axis = 0; axis < 3; axis++) vector[axis] = 0 - pivot[axis]
   assign(parts, eid, Id.ScalePivotTranslation, vector)
@@ -73,6 +95,7 @@ export function addTransform2d(world: World, eid: EntityId, values: TransformVal
   giveComponents2d(state, eid)
   if (position) assignKeepingZ(state, eid, Id.Translation, newPosition, lacksZ(position))
   if (angle !== undefined) assignAngle(state, eid, angle)
+  if (scale !== undefined && hasScaleMatrix(state, eid)) dropScaleMatrix(state, eid)
   if (scale !== undefined) assignKeepingZ(state, eid, Id.NonUniformScale, newScale, isEven || lacksZ(scale))
   if (pivot) assignPivot(state, eid, newPivot)
   if (parent !== undefined) reparent(state, eid, parent ?? 0)
