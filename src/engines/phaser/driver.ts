@@ -2,6 +2,7 @@ import { defineOverrides, removeOverrides } from '../links/overrides.js'
 import type { PlaneDriver } from '../links/plane/driver.js'
 import type { PlaneLink } from '../links/plane/link.js'
 import { Flat } from '../links/plane/values.js'
+import { placeWithBody, rotationOf, type Placeable } from './bodies.js'
 
 /** The parts of a Phaser game object that this package uses. */
 export interface PhaserObject {
@@ -10,13 +11,8 @@ export interface PhaserObject {
 }
 
 /** What every real one with a transform has, beyond that. */
-interface GameObject extends PhaserObject {
+interface GameObject extends PhaserObject, Placeable {
   readonly parentContainer: GameObject | null
-  x: number
-  y: number
-  rotation: number
-  scaleX: number
-  scaleY: number
   /** Nothing once it is destroyed. */
   readonly scene: unknown
   readonly _transformLink: PlaneLink<GameObject>
@@ -47,7 +43,8 @@ export const PHASER_DRIVER: PlaneDriver<GameObject> = {
   engine: 'Phaser',
   wrapsAngles: true,
   check(object): string | undefined {
-    if (!('scaleX' in object && 'addedToScene' in object)) return 'a Phaser game object with a position and a scale'
+    if (typeof object.scaleX !== 'number' || !object.addedToScene)
+      return 'a Phaser game object with a position and a scale'
     return object.scene ? undefined : 'a game object that is not destroyed'
   },
   isDestroyed: (object) => !object.scene,
@@ -57,7 +54,7 @@ export const PHASER_DRIVER: PlaneDriver<GameObject> = {
   readLocal(object, out): void {
     out[Flat.X] = object.x
     out[Flat.Y] = object.y
-    out[Flat.Rotation] = object.rotation
+    out[Flat.Rotation] = rotationOf(object)
     out[Flat.ScaleX] = object.scaleX
     out[Flat.ScaleY] = object.scaleY
     for (let at: number = Flat.SkewX; at < Flat.Length; at++) out[at] = 0
@@ -65,6 +62,7 @@ export const PHASER_DRIVER: PlaneDriver<GameObject> = {
   writeLocal({ thing }, values, old): void {
     if (values[Flat.X] !== old[Flat.X]) thing.x = values[Flat.X]
     if (values[Flat.Y] !== old[Flat.Y]) thing.y = values[Flat.Y]
+    if (thing.body && placeWithBody(thing, values, old)) return
     if (values[Flat.Rotation] !== old[Flat.Rotation]) thing.rotation = values[Flat.Rotation]
     if (values[Flat.ScaleX] !== old[Flat.ScaleX]) thing.scaleX = values[Flat.ScaleX]
     if (values[Flat.ScaleY] !== old[Flat.ScaleY]) thing.scaleY = values[Flat.ScaleY]

@@ -1,0 +1,2 @@
+export { runCases } from './phaser-cases.js'
+export { compareTwins, drawTwins } from './phaser-twins.js'
