@@ -7,18 +7,13 @@ import { linkBabylonByQuery } from 'bitecs-transforms/babylon'
 import * as ourPixi from 'bitecs-transforms/pixi'
 import { linkPlayCanvasByQuery } from 'bitecs-transforms/playcanvas'
 import { linkThreeByQuery } from 'bitecs-transforms/three'
-import { readFileSync } from 'node:fs'
-import { runInThisContext } from 'node:vm'
 import { LiveQuery } from '../../src/ecs/live-query.js'
 import { stateOf } from '../../src/world/state.js'
 import { babylon, playCanvas, three } from '../support/engines.js'
 import { expectEqual } from '../support/equal.js'
+import { Container } from '../support/pixi-bundle.js'
 import { forSeeds } from '../support/seeds.js'
 import { expectClose, setUp } from '../support/world.js'
-
-// PixiJS's own bundle, as its modules are slow to load under jest, and need a `navigator`.
-const bundle = readFileSync('node_modules/pixi.js/dist/pixi.min.js', 'utf8')
-const { Container } = runInThisContext(`(navigator) => {${bundle}\nreturn PIXI}`)({ userAgent: '' })
 
 const in3d = (engine, byQuery, isGone) => ({
   ...engine,

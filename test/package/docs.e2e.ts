@@ -7,6 +7,8 @@ import { examplesIn, linesOf, run, tool } from './support.js'
 
 // Inside the checkout, where the package's name and the engines resolve.
 const FOLDER = '.scratch/docs'
+// PixiJS reads this as it loads, and Node 20 has none.
+const NAVIGATOR = "data:text/javascript,globalThis.navigator ||= { userAgent: '' }"
 const pages = [
   'README.md',
   ...readdirSync('docs')
@@ -36,7 +38,7 @@ test("the examples compile in strict mode, with the engines' real types and no c
 for (const { file, prints } of examples) {
   test(`${basename(file)} prints what it says, and exits`, () => {
     assert.notEqual(prints.length, 0)
-    assert.deepEqual(linesOf(run(tool('tsx'), [file])), prints)
+    assert.deepEqual(linesOf(run(tool('tsx'), ['--import', NAVIGATOR, file])), prints)
   })
 }
 

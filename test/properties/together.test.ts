@@ -7,6 +7,8 @@ import { instances } from './together/instances.js'
 import { lifetime, removeEverything } from './together/lifetime.js'
 import { motion } from './together/motion.js'
 import { observers } from './together/observers.js'
+import { pixiLinks } from './together/pixi-links.js'
+import { plane } from './together/plane.js'
 import { Scene } from './together/scene.js'
 import { skins } from './together/skins.js'
 import { snapshots } from './together/snapshots.js'
@@ -18,8 +20,10 @@ import { worldSpace } from './together/world-space.js'
 const FEATURES = [
   transforms,
   worldSpace,
+  plane,
   observers,
   threeLinks,
+  pixiLinks,
   instances,
   clips,
   motion,
