@@ -175,7 +175,11 @@ describe.each(ENGINES)('links by query in $name', (engine) => {
         } else if (random.chance(0.5)) {
           removeEntity(world, eid)
           model.delete(eid)
-        } else ((entity.hasB = !entity.hasB) ? addComponent : removeComponent)(world, eid, B)
+        } else {
+          const toggle = entity.hasB ? removeComponent : addComponent
+          toggle(world, eid, B)
+          entity.hasB = !entity.hasB
+        }
       }
       const meddle = () => {
         while (budget > 0 && random.chance(0.7)) edit(budget--)
