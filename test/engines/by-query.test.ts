@@ -11,7 +11,7 @@ import { LiveQuery } from '../../src/ecs/live-query.js'
 import { stateOf } from '../../src/world/state.js'
 import { babylon, playCanvas, three } from '../support/engines.js'
 import { expectEqual } from '../support/equal.js'
-import { Container } from '../support/pixi-bundle.js'
+import { Container } from '../support/pixi.js'
 import { forSeeds } from '../support/seeds.js'
 import { expectClose, setUp } from '../support/world.js'
 
@@ -366,4 +366,13 @@ describe('links by query', () => {
     // Two frames, with one update each.
     expect(countWork(5)).toEqual([0, expect.any(Number), 2])
   })
+})
+
+test('a two-way write counts under a parent that no update has seen', () => {
+  const { world, spawn, Translation } = setUp()
+  const [eid, object] = [spawn({ parent: spawn({ position: [100, 0] }) }), new Container({ x: 100 })]
+  ourPixi.linkPixi(world, eid, object, { direction: 'both' })
+  object.x = 102
+  ourPixi.pullFromPixiSystem(world)
+  expect(Translation.x[eid]).toBe(2)
 })

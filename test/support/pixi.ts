@@ -15,6 +15,8 @@ function load(name) {
 
 export const PIXI_VERSIONS = ['pixi.js', 'pixi-8.6'].map(load)
 
+export const [[, { Container }]] = PIXI_VERSIONS
+
 export const numbersOf = ({ a, b, c, d, tx, ty }) => [a, b, c, d, tx, ty]
 export const xy = ({ x, y }) => [x, y]
 export const globalOf = (object) => numbersOf(matrixOf(object))

@@ -28,10 +28,11 @@ export function getLinkedEntity(world: World, object: ThreeObject, instanceId?: 
 
 /** Copies the world matrices that changed to the linked objects and instanced meshes. Run it after `transformSystem`. */
 export function pushToThreeSystem<W extends World>(world: W): W {
+  const instancing = instancingOf(world)
   try {
     return links.push(world)
   } finally {
-    instancingOf(world).push()
+    instancing.push()
   }
 }
 

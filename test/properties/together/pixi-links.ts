@@ -1,7 +1,7 @@
 // A PixiJS container for each marked entity, by query, on a stage that scrolls.
 import { getLinkedEntity, linkPixiByQuery, pushToPixiSystem, setPixiCamera } from 'bitecs-transforms/pixi'
 import { expectEqual } from '../../support/equal.js'
-import { Container } from '../../support/pixi-bundle.js'
+import { Container } from '../../support/pixi.js'
 import { flatten } from '../../support/plane.js'
 import { eidsOf, sorted } from './scene.js'
 

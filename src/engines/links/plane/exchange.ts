@@ -12,7 +12,7 @@ import { readValue } from '../../../memory/values.js'
 import { currentValues } from '../../../space/current-values.js'
 import { placeOrigin } from '../../../space/local-edits.js'
 import { turnInPlane } from '../../../space/turn-in-plane.js'
-import { modesOf } from '../../../space/world-matrix.js'
+import { modesOf, worldMatrix } from '../../../space/world-matrix.js'
 import { composeValues, Flat, newValues } from './values.js'
 
 /** Relative. A change that is less is rounding. */
@@ -43,7 +43,9 @@ function findSpaces(parts: EditingParts, eid: EntityId, containerToWorld: Float6
   mat2d.identity(originSpace)
   mat2d.identity(axesSpace)
   if (followsParent) {
-    forAxes.set(readValue(parts.storage, Id.LocalToWorld, parent, forOrigin))
+    // A parent that no update has seen has no world matrix yet.
+    if (parts.edits.needPlan.has(parent)) forOrigin.set(worldMatrix(parts, parent, forAxes))
+    else forAxes.set(readValue(parts.storage, Id.LocalToWorld, parent, forOrigin))
     modesOf(parts, eid)?.adaptParent(eid, forOrigin, forAxes)
     if (!mat2d.invert(originSpace, toPlane(originSpace, forOrigin))) return false
     if (!mat2d.invert(axesSpace, toPlane(axesSpace, forAxes))) return false
