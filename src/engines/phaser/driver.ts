@@ -1,7 +1,7 @@
-import { defineOverrides, removeOverrides } from '../links/overrides.js'
 import type { PlaneDriver } from '../links/plane/driver.js'
 import type { PlaneLink } from '../links/plane/link.js'
 import { Flat } from '../links/plane/values.js'
+import { defineWatcher } from '../links/plane/watch.js'
 import { placeWithBody, rotationOf, type Placeable } from './bodies.js'
 
 /** The parts of a Phaser game object that this package uses. */
@@ -15,28 +15,19 @@ interface GameObject extends PhaserObject, Placeable {
   readonly parentContainer: GameObject | null
   /** Nothing once it is destroyed. */
   readonly scene: unknown
-  readonly _transformLink: PlaneLink<GameObject>
+  _transformLink: PlaneLink<GameObject> | undefined
   addedToScene(): void
-  removedFromScene(): void
-  emit(event: unknown, ...args: unknown[]): boolean
   destroy(): void
 }
 
-const override = defineOverrides<GameObject>([], (base) => ({
+const noteNewContainer = (link: PlaneLink<object>): void => link.context.noteNewContainer(link)
+
+const WATCHERS = [
   // A Container calls these two as it takes an object in or lets it go.
-  addedToScene(this: GameObject): void {
-    this._transformLink?.context.noteNewContainer(this._transformLink)
-    base.addedToScene.call(this)
-  },
-  removedFromScene(this: GameObject): void {
-    this._transformLink?.context.noteNewContainer(this._transformLink)
-    base.removedFromScene.call(this)
-  },
-  emit(this: GameObject, event: unknown, ...args: unknown[]): boolean {
-    if (event === 'destroy') this._transformLink.context.letGo(this._transformLink.eid)
-    return base.emit.call(this, event, ...args)
-  },
-}))
+  defineWatcher('addedToScene', noteNewContainer),
+  defineWatcher('removedFromScene', noteNewContainer),
+  defineWatcher('emit', (link, event) => event === 'destroy' && link.context.letGo(link.eid)),
+]
 
 // It goes through the public accessors, behind which a Matter object keeps its body in step.
 export const PHASER_DRIVER: PlaneDriver<GameObject> = {
@@ -67,11 +58,13 @@ export const PHASER_DRIVER: PlaneDriver<GameObject> = {
     if (values[Flat.ScaleX] !== old[Flat.ScaleX]) thing.scaleX = values[Flat.ScaleX]
     if (values[Flat.ScaleY] !== old[Flat.ScaleY]) thing.scaleY = values[Flat.ScaleY]
   },
+  needsOnlyFields: ({ thing }) => !thing.body,
 
   takeOver(link): boolean {
-    override(link)
+    link.thing._transformLink = link
+    for (const watch of WATCHERS) watch(link.thing)
     return false
   },
-  giveBack: ({ thing }) => removeOverrides(thing),
+  giveBack: ({ thing }) => void (thing._transformLink = undefined),
   remove: (object) => object.destroy(),
 }

@@ -2,6 +2,7 @@
 import { defineOverrides, removeOverrides } from '../links/overrides.js'
 import type { PlaneLink } from '../links/plane/link.js'
 import { Flat } from '../links/plane/values.js'
+import { defineWatcher } from '../links/plane/watch.js'
 import type { PixiContainer, PixiObject } from './objects.js'
 
 interface Point {
@@ -29,7 +30,6 @@ export interface Container extends PixiContainer {
   _transformLink: PlaneLink<PixiObject> | undefined
   _onUpdate(point?: Point): void
   updateLocalTransform(): void
-  readonly emit: (this: Container, event: unknown, ...args: unknown[]) => boolean
   destroy(): void
 }
 
@@ -38,29 +38,16 @@ const READERS = ['x', 'y', 'position', 'rotation', 'scale', 'skew', 'getGlobalPo
 
 const override = defineOverrides<Container>(READERS, () => ({ updateLocalTransform(): void {} }))
 
-type Emit = Container['emit']
-const listeningEmits = new WeakMap<Emit, Emit>()
-
-/** A listener would go with `removeAllListeners`. This stays on the object, and does nothing while it has no link. */
-function listen(container: Container): void {
-  const base = container.emit
-  if (!listeningEmits.has(base)) {
-    function emit(this: Container, event: unknown, ...args: unknown[]): boolean {
-      const link = this._transformLink
-      if (event === 'added' || event === 'removed') link?.context.noteNewContainer(link)
-      if (event === 'destroyed') link?.context.letGo(link.eid)
-      return base.call(this, event, ...args)
-    }
-    listeningEmits.set(base, emit).set(emit, emit)
-  }
-  Object.defineProperty(container, 'emit', { value: listeningEmits.get(base), writable: true, configurable: true })
-}
+const listen = defineWatcher('emit', (link, event) => {
+  if (event === 'added' || event === 'removed') link.context.noteNewContainer(link)
+  if (event === 'destroyed') link.context.letGo(link.eid)
+})
 
 export function takeOverContainer(link: PlaneLink<PixiObject>): void {
   const container = link.thing as Container
   container.updateLocalTransform()
   listen(container)
-  // Once an object has had another prototype, V8 allocates every fraction that is written to its fields.
+  // Its fields are written on every frame, which another prototype would make slow.
   if (link.isTwoWay) container._transformLink = link
   else override(link as unknown as PlaneLink<Container>)
 }

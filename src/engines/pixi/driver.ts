@@ -10,7 +10,14 @@ import {
   type Container,
 } from './containers.js'
 import type { PixiObject } from './objects.js'
-import { containersOfParticles, isParticle, readParticle, removeParticle, writeParticle } from './particles.js'
+import {
+  containersOfParticles,
+  isParticle,
+  readParticle,
+  removeParticle,
+  uploadsPlaces,
+  writeParticle,
+} from './particles.js'
 
 export const PIXI_DRIVER: PlaneDriver<PixiObject> = {
   engine: 'PixiJS',
@@ -33,6 +40,7 @@ export const PIXI_DRIVER: PlaneDriver<PixiObject> = {
     if (isParticle(thing)) writeParticle(thing, space.container, values, old)
     else writeContainer(thing as Container, values, old)
   },
+  needsOnlyFields: ({ space }) => uploadsPlaces(space.container),
   writeMatrix,
   readMatrix,
 

@@ -49,3 +49,9 @@ export function removeParticle(particle: PixiParticle): void {
   if (container) container.removeParticle(particle)
   else Object.assign(particle, { x: FAR_AWAY, scaleX: 0, scaleY: 0 })
 }
+
+/** Whether the container, if it is known, uploads positions and rotations by itself. */
+export function uploadsPlaces(holder: PixiObject | null): boolean {
+  const properties = (holder as ParticleContainer | null)?._properties
+  return !properties || (properties.position.dynamic && properties.rotation.dynamic)
+}

@@ -13,6 +13,8 @@ export interface PlaneDriver<Thing> extends BaseDriver<Thing> {
   readLocal(thing: Thing, out: Float64Array): void
   /** Writes those of position, rotation, scale and skew that differ from `old`, which is what the object holds. */
   writeLocal(link: PlaneLink<Thing>, values: Float64Array, old: Float64Array): void
+  /** For an object with no skew: whether writing its `x`, `y` and `rotation` is all that it takes to move it. */
+  needsOnlyFields(link: PlaneLink<Thing>): boolean
 
   /** Has the object tell its link when it gets another parent or is destroyed. Returns whether it takes a matrix. */
   takeOver(link: PlaneLink<Thing>): boolean

@@ -31,6 +31,8 @@ export class PlaneLink<Thing> {
   inner: Space<Thing> | undefined = undefined
   /** The engine is given a matrix, and the local values only when they are asked for. */
   readonly takesMatrix: boolean
+  /** It is pushed one way, and has only a position, a rotation and two scales. */
+  readonly isBare: boolean
   /** The matrix is newer than the local values. */
   isAhead = false
   wasPushed = false
@@ -54,6 +56,7 @@ export class PlaneLink<Thing> {
     this.own = Array.from(current)
     this.hadOwnScale = (current[Flat.ScaleX] !== 1 || current[Flat.ScaleY] !== 1) && !('_transformLink' in thing)
     this.exchange = isTwoWay ? new Exchange(context.parts, eid, current) : undefined
+    this.isBare = !isTwoWay && !context.driver.hasSkew(thing)
     this.takesMatrix = context.driver.takeOver(this as PlaneLink<Thing & object>)
   }
 

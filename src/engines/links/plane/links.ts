@@ -13,7 +13,7 @@ import type { PlaneDriver } from './driver.js'
 import { findPlaneFaults } from './findings.js'
 import { PlaneLink, planeLinkOf } from './link.js'
 import { Space } from './space.js'
-import { composeValues, Flat, newValues } from './values.js'
+import { composeValues, Flat, moveBare, newValues, type Bare } from './values.js'
 
 const [local, above, step] = [newPlaneMatrix(), newPlaneMatrix(), newPlaneMatrix()]
 const values = newValues()
@@ -146,6 +146,8 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
       link.isAhead = true
       this.driver.writeMatrix!(link.thing, local)
     } else {
+      const isQuick = link.isBare && this.driver.needsOnlyFields(link)
+      if (isQuick && moveBare(link.thing as Bare, local, this.checksums, link.eid)) return
       link.writeLocals(local)
       link.exchange?.noteEntity()
     }

@@ -81,13 +81,49 @@ export function isSheared(m: Float64Array): boolean {
   return Math.abs(m[0] * m[2] + m[1] * m[3]) > 1e-3 * Math.hypot(m[0], m[1]) * Math.hypot(m[2], m[3])
 }
 
+// The checksum's weights are roots of primes, so that two writes seldom cancel.
+const FOR_X = 1.41421356
+const FOR_Y = 1.73205081
+const FOR_ROTATION = 2.23606798
+const FOR_SCALE_X = 2.64575131
+const FOR_SCALE_Y = 3.31662479
+
 /** One number that stands for an object's local values, to notice a write without keeping them all. */
 export function storeChecksum(out: Float64Array, at: number, values: Float64Array): void {
-  // The weights are roots of primes, so that two writes seldom cancel. It runs twice a push, so it has no loop.
-  const place = values[Flat.X] * 1.41421356 + values[Flat.Y] * 1.73205081 + values[Flat.Rotation] * 2.23606798
-  const scale = values[Flat.ScaleX] * 2.64575131 + values[Flat.ScaleY] * 3.31662479
+  // It runs twice a push, so it has no loop.
+  const place = values[Flat.X] * FOR_X + values[Flat.Y] * FOR_Y + values[Flat.Rotation] * FOR_ROTATION
+  const scale = values[Flat.ScaleX] * FOR_SCALE_X + values[Flat.ScaleY] * FOR_SCALE_Y
   const skew = values[Flat.SkewX] * 3.60555128 + values[Flat.SkewY] * 4.12310563
   const pivot = values[Flat.PivotX] * 4.35889894 + values[Flat.PivotY] * 4.79583152
   const origin = values[Flat.OriginX] * 5.38516481 + values[Flat.OriginY] * 5.56776436
   out[at] = place + scale + skew + pivot + origin
+}
+
+/** An object with no skew, pivot or origin, as a Particle and Phaser's objects are. */
+export interface Bare {
+  x: number
+  y: number
+  rotation: number
+  readonly scaleX: number
+  readonly scaleY: number
+}
+
+/**
+ * The usual push, spelled out because it is most of a frame of particles: the object only moves and turns, and nothing
+ * else has written it. Returns false, and changes nothing, in any other case.
+ */
+export function moveBare(object: Bare, m: Float64Array, checksums: Float64Array, at: number): boolean {
+  const { scaleX, scaleY } = object
+  const scale = scaleX * FOR_SCALE_X + scaleY * FOR_SCALE_Y
+  if (object.x * FOR_X + object.y * FOR_Y + object.rotation * FOR_ROTATION + scale !== checksums[at]) return false
+  const squaredWidth = scaleX * scaleX
+  const area = scaleX * scaleY
+  const isAsWide = Math.abs(m[0] * m[0] + m[1] * m[1] - squaredWidth) < ROUNDING * squaredWidth
+  if (!isAsWide || !(Math.abs(m[0] * m[3] - m[1] * m[2] - area) < ROUNDING * area) || scaleX < 0) return false
+  object.x = m[4]
+  object.y = m[5]
+  object.rotation = Math.atan2(m[1], m[0])
+  // Read back, as Phaser's setter rounds it.
+  checksums[at] = m[4] * FOR_X + m[5] * FOR_Y + object.rotation * FOR_ROTATION + scale
+  return true
 }
