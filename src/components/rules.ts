@@ -74,6 +74,8 @@ export const eulerStageOf = (id: Id): Stage => (id === Id.Rotation ? Stage.Rotat
 
 /** The Euler component among `mask` that owns `Rotation` or `PostRotation`, or 0. */
 export function eulerOwnerOf(mask: number, id: Id): Id {
+  // The Euler components come last.
+  if (mask >> Id.RotationEulerXYZ === 0) return 0
   const owner = id === Id.Rotation || id === Id.PostRotation ? selectInputs(eulerStageOf(id), mask) : 0
   return owner && lowestBit(owner)
 }

@@ -1,7 +1,7 @@
 import { hasComponent, Not, type EntityId } from 'bitecs'
 import { isSameTermList } from '../ecs/internals.js'
 import type { Parts } from '../world/state.js'
-import { idsIn } from './catalog.js'
+import { has, idsIn, lowestBit } from './catalog.js'
 import type { Id } from './ids.js'
 import { RULES } from './rules.js'
 import { WriteGroupTable } from './write-group-table.js'
@@ -49,7 +49,7 @@ export function userMembersOf(
   id: Id,
 ): readonly object[] {
   // The usual case, which must not allocate.
-  if (!plans.groups?.version) return NONE
+  if (!plans.groups || !has(plans.groups.joined, id)) return NONE
   const { world, stores } = entities
   const builtIn = RULES.flatMap(({ output, inputs }) =>
     output === id ? idsIn(inputs).map((input) => stores[input]) : [],
@@ -57,4 +57,12 @@ export function userMembersOf(
   return [...plans.groups.groupOf(stores[id])].filter(
     (member) => !builtIn.includes(member) && hasComponent(world, eid, member),
   )
+}
+
+/** Whether a component of the user's on the entity is in the write group of any built-in one in `mask`. */
+export function isOverridden(parts: Parts<'entities' | 'plans'>, eid: EntityId, mask: number): boolean {
+  for (let ids = mask & (parts.plans.groups?.joined ?? 0); ids; ids &= ids - 1) {
+    if (userMembersOf(parts, eid, lowestBit(ids)).length > 0) return true
+  }
+  return false
 }

@@ -15,6 +15,8 @@ export class WriteGroupTable {
   #blockers: Blockers[] = []
   /** Counts the members that were added, so that cached queries can tell when they are out of date. */
   version = 0
+  /** The built-in components to whose groups the user has added. */
+  joined = 0
 
   constructor(
     private readonly world: World,
@@ -33,6 +35,7 @@ export class WriteGroupTable {
 
     this.#findBlockers()
     this.version++
+    if (this.builtIn.includes(target)) this.joined |= 1 << this.builtIn.indexOf(target)
     return true
   }
 

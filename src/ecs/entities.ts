@@ -96,6 +96,7 @@ export class Entities {
 
   /** Tells bitECS of every `add` and `remove` so far. Returns `errors` with those that observers threw. */
   announce(errors?: unknown[]): unknown[] | undefined {
+    if (this.#queued === this.#claimed) return errors
     const { generation, world } = this
     const unannounced = this.#unannounced
     const start = this.#claimed

@@ -1,7 +1,7 @@
 // The one path by which `set`, the serializers and the helpers write a component. End with `finishEdit`.
 import type { EntityId } from 'bitecs'
 import type { ReadonlyQuat } from 'gl-matrix'
-import { eulerOrderOf } from '../components/catalog.js'
+import { eulerOrderOf, has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { eulerOwnerOf } from '../components/rules.js'
 import { quaternionToEuler } from '../maths/euler.js'
@@ -10,8 +10,12 @@ import { acceptValue, readValue, writeValue } from '../memory/values.js'
 import type { Parts } from '../world/state.js'
 
 /** What reading a transform takes. Reading may take in a raw write to `Parent.value`. */
-export type ReadingParts = Parts<'entities' | 'storage' | 'parenting' | 'plans' | 'features'>
-export type EditingParts = ReadingParts & Parts<'tree' | 'edits' | 'notices'>
+export type ReadingParts = Parts<'entities' | 'storage' | 'parenting' | 'plans' | 'features' | 'edits'>
+export type EditingParts = ReadingParts & Parts<'tree' | 'notices'>
+
+/** A mark alone would not have a system put these right. */
+const REPLANNED_WHEN_WRITTEN =
+  (1 << Id.LocalToWorld) | (1 << Id.PreviousParent) | (1 << Id.CompositeScale) | (1 << Id.ParentScaleInverse)
 
 /** A component's value. Between an interpolated entity's steps, that is the true one rather than the one shown. */
 export function readTrueValue(
@@ -28,7 +32,7 @@ export function readTrueValue(
 /** Writes a component that the entity has, with what must come before and after, but does not mark the entity. */
 export function overwrite(parts: EditingParts, eid: EntityId, id: Id, value: ArrayLike<number>): void {
   if (id === Id.Parent) return parts.parenting.assign(eid, value[0])
-  if (id === Id.LocalToWorld || id === Id.PreviousParent) parts.edits.requestPlan(eid)
+  if (has(REPLANNED_WHEN_WRITTEN, id)) parts.edits.requestPlan(eid)
   // A change of parent that is found later would reset the value.
   if (id === Id.ParentScaleInverse) parts.parenting.readParent(eid)
   writeValue(parts.storage, id, eid, value)

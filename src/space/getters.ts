@@ -8,6 +8,7 @@ import { readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { readPoint, writeVector, type Vector, type Xy, type Xyzw } from '../maths/vectors.js'
 import { requireInverse } from './ownership.js'
+import { plainReaderOf } from './plain.js'
 import { worldMatrix } from './world-matrix.js'
 
 const matrix = newMatrix()
@@ -32,7 +33,10 @@ export function computeLocalToWorld(world: World, eid: EntityId, out: mat4 = mat
 export function getWorldPosition<Out extends Xy>(world: World, eid: EntityId, out: Out): Out
 export function getWorldPosition(world: World, eid: EntityId, out?: vec3): vec3
 export function getWorldPosition(world: World, eid: EntityId, out: vec3 | Xy = vec3.create()): vec3 | Xy {
-  return writeVector(out, readAxis(result, matrixOf(world, eid), 3))
+  const state = currentStateOf(world)
+  requireTransform(state.entities, eid)
+  if (!plainReaderOf(state).findOrigin(eid, result)) readAxis(result, matrixOf(world, eid), 3)
+  return writeVector(out, result)
 }
 
 /** The entity's rotation in the world, without its mirrors. Under shear, it is true to the Z axis first, then to Y. */
@@ -60,8 +64,11 @@ export function getWorldScale(world: World, eid: EntityId, out: vec3 | Xy = vec3
 export function transformPoint<Out extends Xy>(world: World, eid: EntityId, point: Vector, out: Out): Out
 export function transformPoint(world: World, eid: EntityId, point: Vector, out?: vec3): vec3
 export function transformPoint(world: World, eid: EntityId, point: Vector, out: vec3 | Xy = vec3.create()): vec3 | Xy {
-  matrixOf(world, eid)
-  vec3.transformMat4(result, readPoint(eid, 'point', point, vector), matrix)
+  const state = currentStateOf(world)
+  requireTransform(state.entities, eid)
+  const local = readPoint(eid, 'point', point, vector)
+  for (let axis = 0; axis < 3; axis++) result[axis] = local[axis]
+  if (!plainReaderOf(state).carryUp(eid, result)) vec3.transformMat4(result, local, matrixOf(world, eid))
   return writeVector(out, result)
 }
 

@@ -15,6 +15,7 @@ import { multiplyBy } from '../systems/factors.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
 import { requireInverse, requireRotation, requireUnowned } from './ownership.js'
 import { beginEdit, isPlacedAsShown } from './placing.js'
+import { beginPlainEdit, findWayTo, orientPlain, placePlain } from './plain-edits.js'
 import { worldMatrix } from './world-matrix.js'
 
 const Y_UP: ReadonlyVec3 = [0, 1, 0]
@@ -67,6 +68,7 @@ export function setWorldPosition(world: World, eid: EntityId, position: Vector):
   requireTransform(state.entities, eid)
   if (lacksZ(position)) readAxis(origin, worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid)), 3)
   const point = readVector(eid, 'position', withZ(position, origin), given, true)
+  if (placePlain(state, eid, point)) return finishEdit(state)
   const values = beginEdit(state, eid, parentToWorld, parentAxes)
   if (values.localReads) requireUnowned(state, eid, Id.Translation)
   matrix.set(parentToWorld)
@@ -95,6 +97,8 @@ export function setWorldRotation(world: World, eid: EntityId, rotation: Readonly
   mat4.fromQuat(matrix, quat.normalize(unit, unit))
   readAxis(upward, matrix, 1, signs[1])
   readAxis(forward, matrix, 2, signs[2])
+  const reader = beginPlainEdit(state, eid, Id.Rotation)
+  if (reader && orientPlain(state, reader, eid, forward, upward)) return finishEdit(state)
   orient(state, eid)
 }
 
@@ -116,9 +120,14 @@ export function lookAt(world: World, eid: EntityId, target: Vector, up: Vector =
   if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
   const point = readPoint(eid, 'target', target, given, true)
   vec3.copy(upward, readPoint(eid, 'up', up, upward, true))
-  worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))
-  vec3.subtract(forward, point, readAxis(origin, matrix, 3))
-  if (vec3.length(forward) === 0) return
+  const reader = beginPlainEdit(state, eid, Id.Rotation)
+  if (reader) findWayTo(forward, reader, eid, point)
+  else {
+    worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))
+    vec3.subtract(forward, point, readAxis(origin, matrix, 3))
+  }
+  if (forward[0] === 0 && forward[1] === 0 && forward[2] === 0) return
   if (axis === '-z') vec3.negate(forward, forward)
+  if (reader && orientPlain(state, reader, eid, forward, upward)) return finishEdit(state)
   orient(state, eid)
 }

@@ -1,4 +1,4 @@
-// The slow, obvious way to a world matrix: through the ancestors.
+// The obvious way to any entity's world matrix: through the ancestors, by the systems' formulas.
 
 import type { EntityId } from 'bitecs'
 import { mat4 } from 'gl-matrix'
@@ -11,6 +11,7 @@ import { hasBit } from '../memory/bitset.js'
 import { readValue } from '../memory/values.js'
 import type { InheritanceModes } from '../world/features.js'
 import { currentValues, type CurrentValues } from './current-values.js'
+import { plainReaderOf } from './plain.js'
 
 const path: EntityId[] = []
 const forAxes = newMatrix()
@@ -62,6 +63,9 @@ export function worldMatrix(
   signs?: Float64Array,
   asShown = false,
 ): Float64Array {
+  if (signs) signs[0] = signs[1] = signs[2] = 1
+  const readsArrays = asShown || !state.features.motion?.isBlending(0)
+  if (readsArrays && plainReaderOf(state).findMatrix(eid, out, signs)) return out
   signs?.fill(1)
   if (isHeldByCycle(state, eid)) return readValue(state.storage, Id.LocalToWorld, eid, out)
   const values = currentValues(state, asShown)

@@ -44,6 +44,8 @@ export interface InheritanceModes {
 /** What the helpers must know of the entities that are shown between fixed steps. */
 export interface Interpolation {
   has(eid: EntityId): boolean
+  /** Whether the arrays may hold other values than the true ones: for this entity, or with 0 for any. */
+  isBlending(eid: EntityId): boolean
   /** Replaces the shown numbers in `value`, which is the component as it stands, with the true ones. */
   correct(eid: EntityId, id: Id, value: Float64Array): void
 }
@@ -58,6 +60,8 @@ export class Features {
   modes: InheritanceModes | undefined
   /** Set by the feature that shows entities between steps. */
   motion: Interpolation | undefined
+  /** The world-space helpers keep this here, where it is quicker to find than in a map. */
+  plainReader: object | undefined
   readonly byName = new Map<string, Feature>()
   /** Replaced, never edited, so that a feature may be added while they are being told of something. */
   all: readonly Feature[] = []

@@ -5,7 +5,7 @@ import { Id, Stage } from '../../components/ids.js'
 import { eulerOwnerOf } from '../../components/rules.js'
 import { requireTransform } from '../../ecs/checks.js'
 import { requireNumbers, TransformError } from '../../errors/errors.js'
-import type { EditingParts } from '../../hierarchy/edits.js'
+import { readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
 import { detachIfOrphan } from '../../hierarchy/reconcile.js'
 import { readAxis } from '../../maths/axes.js'
@@ -15,10 +15,12 @@ import { readPoint, type Vector } from '../../maths/vectors.js'
 import type { CurrentValues } from '../../space/current-values.js'
 import { requireRotation } from '../../space/ownership.js'
 import { beginEdit } from '../../space/placing.js'
+import { findWayTo } from '../../space/plain-edits.js'
 import { turnInPlane } from '../../space/turn-in-plane.js'
 import { worldMatrix } from '../../space/world-matrix.js'
 import { multiplyBy, translateBy } from '../../systems/factors.js'
 import { composeTrs } from '../../systems/trs.js'
+import { beginPlainTurn, findPlainTurn, finishPlainTurn } from './plain-turn.js'
 
 /** Radians. Float32 rounding stays under this. */
 const SAME_ANGLE = 1e-5
@@ -76,14 +78,18 @@ function finishTurn(state: EditingParts, eid: EntityId): void {
 export function setWorldAngle(world: World, eid: EntityId, angle: number): void {
   const state = currentStateOf(world)
   requireNumbers(eid, 'angle', single.fill(angle), 1, true)
-  const values = beginTurn(state, eid)
-  vec3.set(direction, Math.cos(angle), Math.sin(angle), 0)
-  findTurn(values)
-  const euler = eulerOwnerOf(values.mask, Id.Rotation)
-  const old = euler ? values.read(euler)[2] : NaN
+  requireTransform(state.entities, eid)
+  direction[0] = Math.cos(angle)
+  direction[1] = Math.sin(angle)
+  const reader = beginPlainTurn(state, eid)
+  if (reader) findPlainTurn(state, reader, eid, direction, change)
+  else findTurn(beginTurn(state, eid))
+  const euler = eulerOwnerOf(state.entities.mask[eid], Id.Rotation)
+  const old = euler ? readTrueValue(state, euler, eid, centre)[2] : NaN
   // Where the local angle is the world's, it takes that very number, whole turns and all.
   if (Math.abs(nearestTurn(old + change[0], angle) - angle) < SAME_ANGLE) change[0] = angle - old
-  finishTurn(state, eid)
+  if (reader) finishPlainTurn(state, eid, change)
+  else finishTurn(state, eid)
 }
 
 /** The point in the parent's space that stays put when the entity turns. */
@@ -106,10 +112,18 @@ function findCentre(values: CurrentValues): Float64Array {
  */
 export function aimAt(world: World, eid: EntityId, point: Vector): void {
   const state = currentStateOf(world)
-  direction.set(readPoint(eid, 'point', point, direction, true))
+  const target = readPoint(eid, 'point', point, direction, true)
+  requireTransform(state.entities, eid)
+  const reader = beginPlainTurn(state, eid)
+  if (reader) {
+    findWayTo(direction, reader, eid, target)
+    if (direction[0] === 0 && direction[1] === 0) return
+    findPlainTurn(state, reader, eid, direction, change)
+    return finishPlainTurn(state, eid, change)
+  }
   const values = beginTurn(state, eid)
   vec3.transformMat4(centre, findCentre(values), forOrigin)
-  vec3.subtract(direction, direction, centre)
+  vec3.subtract(direction, target, centre)
   if (direction[0] === 0 && direction[1] === 0) return
   findTurn(values)
   finishTurn(state, eid)

@@ -57,6 +57,10 @@ export class MotionRegistry implements Feature {
     return this.all.has(eid)
   }
 
+  isBlending(eid: EntityId): boolean {
+    return !this.isStepping && (eid ? this.all.has(eid) : this.all.eids.length > 0)
+  }
+
   add(eid: EntityId): void {
     if (this.all.has(eid)) return
     this.all.add(eid)
