@@ -68,8 +68,18 @@ export const LOCAL_STAGES = INNER_STAGES | (1 << Stage.ParentScaleInverse) | TRS
 /** These write or read LocalToWorld. */
 export const WORLD_STAGES = (1 << Stage.TrsToLocalToWorld) | (1 << Stage.LocalToParent) | (1 << Stage.WorldToLocal)
 export const ALL_STAGES = LOCAL_STAGES | WORLD_STAGES
-/** What `markChanged` makes dirty. Whether the entity moved is found by comparing. */
-export const MARKED_STAGES = ALL_STAGES | (1 << Stage.Rescaled)
+/** What follows from a scale. It costs more than all the rest, as it reaches the children, and is seldom needed. */
+export const SCALE_STAGES = (1 << Stage.CompositeScale) | (1 << Stage.Rescaled) | (1 << Stage.ParentScaleInverse)
+/** What `markChanged` makes dirty. Whether the entity moved, and whether its scale changed, is found by comparing. */
+export const MARKED_STAGES = ALL_STAGES & ~SCALE_STAGES
+/** The components that a mark has compared with their shadows. */
+export const COMPARED_WHEN_MARKED =
+  (1 << Id.LocalToWorld) |
+  (1 << Id.Scale) |
+  (1 << Id.NonUniformScale) |
+  (1 << Id.ScalePivot) |
+  (1 << Id.ScalePivotTranslation) |
+  (1 << Id.CompositeScale)
 
 /** The bitsets that kernels use: one bit per entity id. */
 export const enum Bits {
@@ -79,7 +89,7 @@ export const enum Bits {
   Runs = Dirty + Stage.Count,
   /** Per component: the user may write it, so it is compared with its shadow copy. */
   Watched = Runs + Stage.Count,
-  /** Every stage is to run, whatever the shadows say. */
+  /** The stages in `MARKED_STAGES` are to run, whatever the shadows say. */
   Marked = Watched + Id.Count,
   /** Parent or PreviousParent no longer holds what the parent system saw. */
   Rewritten,

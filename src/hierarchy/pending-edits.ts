@@ -24,7 +24,7 @@ export class PendingEdits {
     this.reparented = createBitset(storage.layout.ids)
   }
 
-  /** Has every stage run on the entity. */
+  /** Has the entity's matrices worked out again. */
   markChanged(eid: EntityId): void {
     setBit(this.storage.marked, eid)
     this.#noteRequest(eid)

@@ -1,8 +1,9 @@
 // Gives every edited entity its new plan and its place in the update order.
 import type { EntityId } from 'bitecs'
-import { Id } from '../components/ids.js'
+import { lowestBit } from '../components/catalog.js'
+import { Id, SCALE_STAGES } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
-import { clearBit, hasBit } from '../memory/bitset.js'
+import { clearBit, hasBit, setBit } from '../memory/bitset.js'
 import type { Parts } from '../world/state.js'
 
 export type PlanningParts = Parts<
@@ -35,6 +36,9 @@ function replan(parts: PlanningParts, eid: EntityId): void {
     reviewChildPlans(parts, eid, old, plan)
   }
   if (plan !== old || linkChanged) edits.markChanged(eid)
+  // A mark alone would leave these to a comparison, which cannot see a change of structure.
+  for (let stages = hasBit(parts.storage.marked, eid) ? plan.stages & SCALE_STAGES : 0; stages; stages &= stages - 1)
+    setBit(parts.storage.dirty[lowestBit(stages)], eid)
   if (linkChanged) {
     clearBit(edits.reparented, eid)
     parts.order.evict(eid)

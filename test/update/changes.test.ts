@@ -145,3 +145,19 @@ test.each(MODES)('%o: survivors far apart keep updating, and so do ids that come
   addTransform(world, revived, { parent: 1900, position: [1, 0, 0] })
   expect([[...getChangedEntities(update())], position(revived)]).toEqual([[revived], [6, 0, 0]])
 })
+
+test.each(BACKENDS)("$backend: a mark finds a new scale, even after a neighbour's mark", (options) => {
+  const { world, spawn, update, axis, NonUniformScale } = setUp({ ...options, changeDetection: 'manual' })
+  const [parent, neighbour] = [0, 1].map(() => spawn({ scale: [2, 2, 2] }, { CompositeScale: true }))
+  const child = spawn({ parent }, { ParentScaleInverse: true })
+  update()
+  NonUniformScale.x[parent] = 4
+  for (const [marked, wanted] of [
+    [neighbour, 2],
+    [parent, 4],
+  ]) {
+    markChanged(world, marked)
+    update()
+    expect([axis(parent, 0)[0], axis(child, 0)[0]]).toEqual([wanted, 1])
+  }
+})

@@ -1,6 +1,6 @@
 // Finds raw writes by comparing components with their shadow copies. The twin of simd/assembly/detect.ts.
 import { lowestBit, MATRIX, SHAPES } from '../../components/catalog.js'
-import { Id, MARKED_STAGES } from '../../components/ids.js'
+import { COMPARED_WHEN_MARKED, Id, MARKED_STAGES } from '../../components/ids.js'
 import { READERS } from '../../components/rules.js'
 import { matricesOf, parentValues, shadowMatricesOf, type Storage } from '../../memory/storage.js'
 import { copyMatrix, matricesDiffer } from '../../memory/values.js'
@@ -55,7 +55,13 @@ export function takeInMarks(storage: Storage, fromWord: number, toWord: number):
   for (let word = fromWord; word < toWord; word++) {
     if (!marked[word]) continue
     makeDirty(storage, MARKED_STAGES, word, marked[word])
-    detectInMatrices(storage, Id.LocalToWorld, word, marked[word] & watched[Id.LocalToWorld][word])
+    for (let ids = COMPARED_WHEN_MARKED; ids; ids &= ids - 1) {
+      const id = lowestBit(ids)
+      const candidates = marked[word] & watched[id][word]
+      if (!candidates) continue
+      if (SHAPES[id] === MATRIX) detectInMatrices(storage, id, word, candidates)
+      else detectInLanes(storage, id, word, candidates)
+    }
     marked[word] = 0
   }
 }
@@ -87,4 +93,19 @@ function detectInMatrices(storage: Storage, id: Id, word: number, candidates: nu
     makeDirty(storage, READERS[id], word, candidates & -candidates)
     copyMatrix(matrices, at, shadows, at)
   }
+}
+
+/** It leaves the neighbours' shadows alone, as they may yet be marked. */
+function detectInLanes(storage: Storage, id: Id, word: number, candidates: number): void {
+  let changed = 0
+  for (let field = 0; field < storage.values[id].length; field++) {
+    const values = storage.values[id][field]
+    const shadows = storage.shadows[id][field]
+    for (let rest = candidates; rest; rest &= rest - 1) {
+      const eid = (word << 5) + lowestBit(rest)
+      if (values[eid] !== shadows[eid]) changed |= 1 << eid
+      shadows[eid] = values[eid]
+    }
+  }
+  if (changed) makeDirty(storage, READERS[id], word, changed)
 }

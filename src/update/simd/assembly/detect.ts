@@ -1,5 +1,5 @@
 // Finds raw writes by comparing components with their shadow copies.
-import { Bits, Header, Id, MARKED_STAGES } from '../../../components/ids'
+import { Bits, COMPARED_WHEN_MARKED, Header, Id, MARKED_STAGES } from '../../../components/ids'
 import { copyMatrix, differsFrom } from './matrix'
 import { addBits, fieldAt, header, makeDirty, matrixAt, wordAt } from './memory'
 
@@ -47,6 +47,18 @@ function detectInMatrices(id: i32, word: i32, candidates: i32): void {
   }
 }
 
+/** Unlike `detectInFields`, it leaves the neighbours' shadows alone, as they may yet be marked. */
+function detectInLanes(id: i32, word: i32, candidates: i32): void {
+  for (let field = 0; field < <i32>header(Header.Sizes + id); field++) {
+    const values = fieldAt(id, field, word << 5)
+    const shadows = values + header(Header.ShadowOffset)
+    let differing = differingBits(values, shadows) & candidates
+    if (differing) makeDirty(<i32>header(Header.Readers + id), word, differing)
+    for (; differing; differing &= differing - 1)
+      store<i32>(shadows + (ctz(differing) << 2), load<i32>(values + (ctz(differing) << 2)))
+  }
+}
+
 export function detectChanges(id: i32, fromWord: i32, toWord: i32): void {
   const size = <i32>header(Header.Sizes + id)
   for (let word = fromWord; word < toWord; word++) {
@@ -67,7 +79,13 @@ export function takeInMarks(fromWord: i32, toWord: i32): void {
     const marked = load<i32>(marks + (word << 2))
     if (!marked) continue
     makeDirty(MARKED_STAGES, word, marked)
-    detectInMatrices(Id.LocalToWorld, word, marked & load<i32>(wordAt(Bits.Watched + Id.LocalToWorld, word)))
+    for (let ids = COMPARED_WHEN_MARKED; ids; ids &= ids - 1) {
+      const id = ctz(ids)
+      const candidates = marked & load<i32>(wordAt(Bits.Watched + id, word))
+      if (!candidates) continue
+      if (header(Header.Sizes + id) == 16) detectInMatrices(id, word, candidates)
+      else detectInLanes(id, word, candidates)
+    }
     store<i32>(marks + (word << 2), 0)
   }
 }
