@@ -55,7 +55,12 @@ function withFreshLocals(descriptor: PropertyDescriptor): PropertyDescriptor {
     this._transformLink.showLocals()
     return original.apply(this, args)
   }
-  return { ...descriptor, [descriptor.get ? 'get' : 'value']: read }
+  // A skeleton reads every joint on every frame, so a getter is spared the list of arguments.
+  function get(this: Linked<object>): unknown {
+    this._transformLink.showLocals()
+    return original.call(this)
+  }
+  return descriptor.get ? { ...descriptor, get } : { ...descriptor, value: read }
 }
 
 /** A pushed object's node is where it was pushed, whatever its own local values say. */

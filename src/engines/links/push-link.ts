@@ -56,7 +56,7 @@ export class PushLink<Thing> {
   readonly firstParent: Thing | null
   private readonly linkedAt: number
   private shownAt: number
-  private checksum: number
+  private readonly checksum: number
   private hadIgnoredWrite = false
   private wasAhead = false
   /** The object's local values as this link last left them. */
@@ -90,7 +90,7 @@ export class PushLink<Thing> {
   /** Whether something has written local values that have no effect. */
   get hasIgnoredWrite(): boolean {
     this.context.driver.readLocal(this.thing, current)
-    return !this.isTwoWay && (this.hadIgnoredWrite || !Object.is(checksumOf(current), this.checksum))
+    return !this.isTwoWay && (this.hadIgnoredWrite || this.isWritten())
   }
 
   /**
@@ -112,12 +112,10 @@ export class PushLink<Thing> {
     const { driver, pushes } = this.context
     if (this.isTwoWay || !this.wasPushed || (this.shownAt === pushes && !always)) return
     this.shownAt = pushes
-    this.hadIgnoredWrite = this.hasIgnoredWrite
     this.keepOwnLocals()
-    if (!this.findLocals()) return
+    if (!this.findLocals() || (!always && !differIn(wanted, current, 0, Local.Length))) return
     driver.writeLocal(this.thing, wanted)
     driver.readLocal(this.thing, this.shown!)
-    this.checksum = checksumOf(this.shown!)
   }
 
   /** Copies to the entity what was written to the object, except where the user has written the entity too. */
@@ -172,9 +170,17 @@ export class PushLink<Thing> {
   /** What differs from the values that this link showed is the object's own. */
   private keepOwnLocals(): void {
     this.context.driver.readLocal(this.thing, current)
+    const isWritten = this.isWritten()
     const shown = (this.shown ??= current.slice())
     const own = (this.kept ??= current.slice())
-    for (let at = 0; at < Local.Length; at++) if (current[at] !== shown[at]) own[at] = current[at]
+    if (!isWritten) return
+    this.hadIgnoredWrite = true
+    for (let at = 0; at < Local.Length; at++) if (current[at] !== shown[at]) own[at] = shown[at] = current[at]
+  }
+
+  /** Whether `current` differs from what this link last left in a one-way object. */
+  private isWritten(): boolean {
+    return this.shown ? differIn(current, this.shown, 0, Local.Length) : !Object.is(checksumOf(current), this.checksum)
   }
 
   /** Leaves in `wanted` the local values that give the pushed matrix. Returns false under a singular parent. */
@@ -183,18 +189,17 @@ export class PushLink<Thing> {
     const { eid, thing } = this
     const parent = driver.parentOf(thing)
     const ownSpace = driver.spaceOf?.(thing)
-    const above = this.spaceAbove()
     const entityParent = parts.tree.linkedParent(eid)
     const isSameSpace = entityParent
       ? !ownSpace && parent && this.context.entityOf(parent) === entityParent
-      : mat4.exactEquals(above as mat4, MATRIX.identity as mat4)
+      : mat4.exactEquals(this.spaceAbove() as mat4, MATRIX.identity as mat4)
     const foreign = driver.hasPivot?.(thing) ? NOT_IN_ENGINES : NOT_IN_ENGINES | COMPOSITES
     // Copying keeps the mirrors, zero scales and pivots that splitting a matrix would lose.
     if (isSameSpace && parts.storage.localReads[eid] && !(parts.entities.mask[eid] & foreign)) {
       readEntityLocals(parts, eid, wanted)
       return true
     }
-    return this.splitMatrix(above)
+    return this.splitMatrix(this.spaceAbove())
   }
 
   /** What the engine multiplies the object's local matrix by. */
