@@ -48,10 +48,10 @@ function describe(transform: NodeTransform): NodeSpec {
   const isStatic = readFlag(transform.static, 'static')
   if (matrix !== undefined) return { local: readNumbers(matrix, 'matrix', 16), isStatic }
   const scales =
-    typeof scale === 'number' ? readNumbers([scale], 'scale', 1) : readOptional(withZ(scale, [1, 1, 1]), 'scale', 3)
+    typeof scale === 'number' ? readNumbers([scale], 'scale', 1) : readOptional(withZ(scale, 1), 'scale', 3)
   return {
     live: Blueprint.fromTrs(
-      readOptional(withZ(position, [0, 0, 0]), 'position', 3),
+      readOptional(withZ(position, 0), 'position', 3),
       readOptional(rotation, 'rotation', 4),
       scales,
     ),

@@ -39,7 +39,7 @@ export interface Source<Node> {
 export class NodeFault extends Error {}
 
 export function readNumbers(value: unknown, what: string, length: number): Float64Array {
-  if (length === 3 || length === 4) value = toList(value, new Float64Array(length))
+  if (length === 3 || length === 4) value = toList(value, length)
   const fault = faultInNumbers(value, length, true)
   if (fault) throw new NodeFault(`${what} ${fault}`)
   return new Float64Array(value as ArrayLike<number>)

@@ -1,10 +1,13 @@
 import type { EntityId, World } from 'bitecs'
 import type { ReadonlyQuat } from 'gl-matrix'
+import { SHAPES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireEntity } from '../ecs/checks.js'
 import { optionError, warnOfUnknownOptions } from '../errors/options.js'
-import { readVector, withZ, type Vector, type Xyzw } from '../maths/vectors.js'
-import { assign, assignRotation, assignScale, readTrueValue, type EditingParts } from './edits.js'
+import { newQuaternion, newVector } from '../maths/scratch.js'
+import { readQuaternion, readVector, type Vector, type Xyzw } from '../maths/vectors.js'
+import type { TransformState } from '../world/state.js'
+import { assignPlain, assignRotation, assignScale, readTrueValue, type EditingParts } from './edits.js'
 import { currentStateOf, finishEdit } from './helper-call.js'
 import { checkParent, reparent } from './reparent.js'
 
@@ -21,10 +24,14 @@ export interface TransformValues {
   parent?: EntityId | null
 }
 
-const [positionList, rotationList, scaleList, uniformScale] = [3, 4, 3, 1].map((length) => new Float64Array(length))
+const positionList = newVector()
+const rotationList = newQuaternion()
+const scaleList = newVector()
+const uniformScale = new Float64Array(1)
+const old = newVector()
 const KNOWN_VALUES = { position: 0, rotation: 0, angle: 0, scale: 0, parent: 0 }
 
-/** Reads a position or a scale into `list`. Where z is left out, it is that of `id`, or else `list[2]`. */
+/** Reads a position or a scale into `list`. Where z is left out, it is that of `id`, if the entity has that. */
 function readWithDepth(
   parts: EditingParts,
   eid: EntityId,
@@ -33,36 +40,81 @@ function readWithDepth(
   id: Id,
   list: Float64Array,
 ): Float64Array {
-  if (parts.entities.has(eid, id)) list[2] = readTrueValue(parts, id, eid, list)[id === Id.Scale ? 0 : 2]
-  return readVector(eid, what, withZ(value, list), list)
+  if (readVector(eid, what, value, list, false)) return list
+  list[2] = parts.entities.has(eid, id)
+    ? readTrueValue(parts, id, eid, old)[id === Id.Scale ? 0 : 2]
+    : SHAPES[id].identity[2]
+  return list
 }
 
 function readRotation(eid: EntityId, { rotation, angle }: TransformValues): Float64Array | undefined {
-  if (rotation !== undefined) return readVector(eid, 'rotation', rotation, rotationList)
+  if (rotation !== undefined) return readQuaternion(eid, rotation, rotationList)
   if (angle === undefined) return undefined
   if (typeof angle !== 'number') throw optionError('angle', 'a number', angle)
-  rotationList.fill(0)[2] = Math.sin(angle / 2)
+  rotationList[0] = rotationList[1] = 0
+  rotationList[2] = Math.sin(angle / 2)
   rotationList[3] = Math.cos(angle / 2)
   return rotationList
+}
+
+const PLACED = (1 << Id.Translation) | (1 << Id.Rotation) | (1 << Id.LocalToWorld)
+
+/**
+ * The usual call of a game's loop, spelled out: a position, and maybe a rotation, for an entity that has both and no
+ * Euler angles. Returns false, and changes nothing, for any other.
+ */
+function moveQuickly(
+  { entities, storage, features, edits }: EditingParts,
+  eid: EntityId,
+  values: TransformValues,
+): boolean {
+  const { position, rotation } = values
+  const mask = entities.mask[eid]
+  if (typeof eid !== 'number' || (mask & PLACED) !== PLACED || mask >> Id.RotationEulerXYZ || !position) return false
+  let others = rotation ? -2 : -1
+  for (const name in values) if (name) others++
+  if (others !== 0 || values.scale !== undefined || values.parent !== undefined || values.angle !== undefined)
+    return false
+  if (!readVector(eid, 'position', position, positionList, false)) return false
+  if (rotation) {
+    readQuaternion(eid, rotation, rotationList)
+    const fields = storage.values[Id.Rotation]
+    fields[0][eid] = rotationList[0]
+    fields[1][eid] = rotationList[1]
+    fields[2][eid] = rotationList[2]
+    fields[3][eid] = rotationList[3]
+    features.notify('written', eid, Id.Rotation)
+  }
+  const fields = storage.values[Id.Translation]
+  fields[0][eid] = positionList[0]
+  fields[1][eid] = positionList[1]
+  fields[2][eid] = positionList[2]
+  features.notify('written', eid, Id.Translation)
+  edits.markChanged(eid)
+  return true
 }
 
 /** Gives an entity `Translation`, `Rotation` and `LocalToWorld`, and a scale and a parent if they are named. */
 export function addTransform(world: World, eid: EntityId, values: TransformValues = {}): void {
   const state = currentStateOf(world)
+  if (!moveQuickly(state, eid, values)) addInFull(state, eid, values)
+}
+
+function addInFull(state: TransformState, eid: EntityId, values: TransformValues): void {
   const { position, scale, parent } = values
   requireEntity(state.entities, eid)
   const newPosition =
-    position !== undefined && readWithDepth(state, eid, 'position', position, Id.Translation, positionList.fill(0))
+    position !== undefined && readWithDepth(state, eid, 'position', position, Id.Translation, positionList)
   const newRotation = readRotation(eid, values)
   const oldScale = state.entities.has(eid, Id.Scale) ? Id.Scale : Id.NonUniformScale
   const newScale =
     scale !== undefined &&
     (typeof scale === 'number'
       ? uniformScale.fill(scale)
-      : readWithDepth(state, eid, 'scale', scale, oldScale, scaleList.fill(1)))
+      : readWithDepth(state, eid, 'scale', scale, oldScale, scaleList))
   if (parent !== undefined && parent !== null) checkParent(state, eid, parent)
 
-  if (newPosition) assign(state, eid, Id.Translation, newPosition)
+  if (newPosition) assignPlain(state, eid, Id.Translation, newPosition)
   else state.entities.add(eid, Id.Translation)
   if (newRotation) assignRotation(state, eid, newRotation, values.rotation ? undefined : values.angle)
   else state.entities.add(eid, Id.Rotation)

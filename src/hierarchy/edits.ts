@@ -1,6 +1,5 @@
 // The one path by which `set`, the serializers and the helpers write a component. End with `finishEdit`.
 import type { EntityId } from 'bitecs'
-import type { ReadonlyQuat } from 'gl-matrix'
 import { eulerOrderOf, has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { eulerOwnerOf } from '../components/rules.js'
@@ -47,19 +46,31 @@ export function assign(parts: EditingParts, eid: EntityId, id: Id, value: ArrayL
   parts.edits.markChanged(eid)
 }
 
+/** `assign` for Translation or for a Rotation that no Euler angles own, spelled out, as games call it in loops. */
+export function assignPlain(parts: EditingParts, eid: EntityId, id: Id, value: Float64Array): void {
+  const fields = parts.storage.values[id] as readonly Float32Array[]
+  parts.entities.add(eid, id)
+  fields[0][eid] = value[0]
+  fields[1][eid] = value[1]
+  fields[2][eid] = value[2]
+  if (id === Id.Rotation) fields[3][eid] = value[3]
+  parts.features.notify('written', eid, id)
+  parts.edits.markChanged(eid)
+}
+
 const angles = newVector()
 
 /** Writes Rotation, and the Euler angles that own it. Those keep the whole turns of a rotation by `angle` about Z. */
-export function assignRotation(parts: EditingParts, eid: EntityId, rotation: ReadonlyQuat, angle?: number): void {
-  assign(parts, eid, Id.Rotation, rotation)
+export function assignRotation(parts: EditingParts, eid: EntityId, rotation: Float64Array, angle?: number): void {
   const euler = eulerOwnerOf(parts.entities.mask[eid], Id.Rotation)
-  if (euler)
-    assign(
-      parts,
-      eid,
-      euler,
-      angle ? angles.fill(0).fill(angle, 2) : quaternionToEuler(angles, rotation, eulerOrderOf(euler)),
-    )
+  if (!euler) return assignPlain(parts, eid, Id.Rotation, rotation)
+  assign(parts, eid, Id.Rotation, rotation)
+  assign(
+    parts,
+    eid,
+    euler,
+    angle ? angles.fill(0).fill(angle, 2) : quaternionToEuler(angles, rotation, eulerOrderOf(euler)),
+  )
 }
 
 /** Gives the entity Scale for one number or NonUniformScale for three, and takes the other away. */

@@ -1,5 +1,6 @@
 // Reads rotations out of matrices that may be mirrored, sheared or flattened, which gl-matrix's own readers cannot.
 import { quat, vec3 } from 'gl-matrix'
+import { findLookRotation } from './look-rotation.js'
 import { newVector } from './scratch.js'
 
 /** Relative to an axis's length. Float32 rounding, and quaternions that were typed with four digits, stay under this. */
@@ -35,6 +36,7 @@ function makePerpendicular(v: Float64Array): boolean {
 
 /** An axis with no length is rebuilt from the others. */
 function rotationFromScratchAxes(out: Float64Array): Float64Array {
+  if (findLookRotation(out, z, y)) return out
   if (isZero(z)) vec3.cross(z, x, y)
   if (isZero(z)) vec3.cross(z, x, UNIT_Y)
   if (isZero(z)) vec3.cross(z, UNIT_X, y)

@@ -4,6 +4,8 @@ import type { EntityId } from 'bitecs'
 import type { quat, ReadonlyVec2, ReadonlyVec3, vec3 } from 'gl-matrix'
 import { requireNumbers } from '../errors/errors.js'
 
+const SURELY_FLOAT32 = 1e38
+
 /** A 2D engine's point. */
 export interface Xy {
   readonly x: number
@@ -25,7 +27,7 @@ export interface Xyzw extends Xyz {
 
 /** An engine's vector has a method named `length`. */
 export function isXyz(value: unknown): value is Xyzw {
-  return Object(value) === value && typeof (value as ArrayLike<number>).length !== 'number'
+  return typeof value === 'object' && value !== null && typeof (value as ArrayLike<number>).length !== 'number'
 }
 
 /** Whether a vector is of two numbers. */
@@ -33,73 +35,103 @@ export function lacksZ(value: unknown): boolean {
   return isXyz(value) ? !('z' in value) : (value as number[] | null)?.length === 2
 }
 
-const flat = { x: 0, y: 0, z: 0 }
-
-/** Gives a vector of two numbers the z of `depth`, until the next call, and anything else as it is. */
-export function withZ(value: unknown, depth: ArrayLike<number>): unknown {
+/** Gives a vector of two numbers as a list with that `z`, and anything else as it is. */
+export function withZ(value: unknown, z: number): unknown {
   if (!lacksZ(value)) return value
-  flat.x = (value as Xy).x ?? (value as number[])[0]
-  flat.y = (value as Xy).y ?? (value as number[])[1]
-  flat.z = depth[2]
-  return flat
+  return isXyz(value) ? [value.x, value.y, z] : [...(value as number[]), z]
 }
 
-/** Gives an object's fields in `scratch` if it has them all, and anything else as it is. */
-export function toList(value: unknown, scratch: Float64Array): unknown {
-  // Asking for a field's type would allocate its number.
-  if (!isXyz(value) || !((scratch.length > 3 ? 'w' : 'z') in value)) return value
-  // So would reading vectors and quaternions, whose shapes differ, with the same lines.
-  if (scratch.length > 3) {
-    scratch[3] = value.w
-    scratch[2] = value.z
-    scratch[1] = value.y
-    scratch[0] = value.x
-    return scratch
-  }
-  scratch[0] = value.x
-  scratch[1] = value.y
-  scratch[2] = value.z
-  return scratch
+/** Gives an object's fields as a list if it has that many, and anything else as it is. */
+export function toList(value: unknown, length: number): unknown {
+  if (!isXyz(value) || !((length > 3 ? 'w' : 'z') in value)) return value
+  return Float64Array.from([value.x, value.y, value.z, value.w].slice(0, length))
 }
 
-/** Checks a user's vector or quaternion, and gives it as a list, which may be `scratch`. */
+// The readers below are on the path of every helper. They never ask for a field's type, which would allocate its
+// number, and vectors and quaternions, whose shapes differ, have lines of their own.
+
+function isList(list: ArrayLike<unknown> | undefined, length: number): boolean {
+  if (list?.length !== length) return false
+  for (let index = 0; index < length; index++) if (typeof list[index] !== 'number') return false
+  return true
+}
+
+/** Checks a user's vector and copies it to `out`. Returns false for two numbers, which leave `out[2]` as it is. */
 export function readVector(
   eid: EntityId,
   what: string,
   value: unknown,
-  scratch: Float64Array,
-  mustBeFinite = false,
-): Float64Array {
-  const list = toList(value, scratch)
-  requireNumbers(eid, what, list, scratch.length, mustBeFinite)
-  return list as Float64Array
+  out: Float64Array,
+  mustBeFinite: boolean,
+): boolean {
+  let hasZ: boolean
+  if (isXyz(value) && 'y' in value) {
+    out[0] = value.x
+    out[1] = value.y
+    if ((hasZ = 'z' in value)) out[2] = value.z
+  } else {
+    const list = value as Float64Array
+    hasZ = list?.length !== 2
+    if (!isList(list, hasZ ? 3 : 2)) requireNumbers(eid, what, list, hasZ ? 3 : 2, false)
+    out[0] = list[0]
+    out[1] = list[1]
+    if (hasZ) out[2] = list[2]
+  }
+  if (mustBeFinite && !(Math.abs(out[0]) + Math.abs(out[1]) + (hasZ ? Math.abs(out[2]) : 0) < SURELY_FLOAT32))
+    requireNumbers(eid, what, hasZ ? out : out.subarray(0, 2), hasZ ? 3 : 2, true)
+  return hasZ
 }
-
-const NO_DEPTH = [0, 0, 0]
 
 /** The same for a point or a direction, in which a missing z is 0. */
 export function readPoint(
   eid: EntityId,
   what: string,
   value: unknown,
-  scratch: Float64Array,
+  out: Float64Array,
   mustBeFinite = false,
 ): Float64Array {
-  return readVector(eid, what, withZ(value, NO_DEPTH), scratch, mustBeFinite)
+  if (!readVector(eid, what, value, out, mustBeFinite)) out[2] = 0
+  return out
+}
+
+export function readQuaternion(eid: EntityId, value: unknown, out: Float64Array): Float64Array {
+  if (isXyz(value) && 'w' in value) {
+    out[0] = value.x
+    out[1] = value.y
+    out[2] = value.z
+    out[3] = value.w
+  } else {
+    if (!isList(value as Float64Array, 4)) requireNumbers(eid, 'rotation', value, 4, false)
+    for (let field = 0; field < 4; field++) out[field] = (value as Float64Array)[field]
+  }
+  return out
 }
 
 /** An `out` of two numbers stays one. */
-export function writeVector<Out extends vec3 | quat | Xy>(out: Out, values: Float64Array): Out {
-  if (!isXyz(out)) {
-    const length = values.length === 3 && lacksZ(out) ? 2 : values.length
-    for (let field = 0; field < length; field++) (out as vec3)[field] = values[field]
-    return out
+export function writeVector<Out extends vec3 | Xy>(out: Out, values: Float64Array): Out {
+  if (isXyz(out)) {
+    const fields = out as { x: number; y: number; z: number }
+    const hasZ = 'z' in out || !('x' in fields)
+    fields.x = values[0]
+    fields.y = values[1]
+    if (hasZ) fields.z = values[2]
+  } else {
+    const list = out as vec3
+    const hasZ = list.length !== 2
+    list[0] = values[0]
+    list[1] = values[1]
+    if (hasZ) list[2] = values[2]
   }
-  const fields = out as { x: number; y: number; z: number; w: number }
-  const isFlat = values.length === 3 && 'x' in fields && lacksZ(fields)
-  fields.x = values[0]
-  fields.y = values[1]
-  if (!isFlat) fields.z = values[2]
-  if (values.length > 3) fields.w = values[3]
+  return out
+}
+
+export function writeQuaternion<Out extends quat | Xyzw>(out: Out, values: Float64Array): Out {
+  if (isXyz(out)) {
+    const fields = out as { x: number; y: number; z: number; w: number }
+    fields.x = values[0]
+    fields.y = values[1]
+    fields.z = values[2]
+    fields.w = values[3]
+  } else for (let field = 0; field < 4; field++) (out as quat)[field] = values[field]
   return out
 }

@@ -6,7 +6,7 @@ import { requireTransform } from '../ecs/checks.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
 import { readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
-import { readPoint, writeVector, type Vector, type Xy, type Xyzw } from '../maths/vectors.js'
+import { readPoint, writeQuaternion, writeVector, type Vector, type Xy, type Xyzw } from '../maths/vectors.js'
 import { requireInverse } from './ownership.js'
 import { plainReaderOf } from './plain.js'
 import { worldMatrix } from './world-matrix.js'
@@ -44,7 +44,7 @@ export function getWorldRotation<Out extends Xyzw>(world: World, eid: EntityId, 
 export function getWorldRotation(world: World, eid: EntityId, out?: quat): quat
 export function getWorldRotation(world: World, eid: EntityId, out: quat | Xyzw = quat.create()): quat | Xyzw {
   matrixOf(world, eid, signs)
-  return writeVector(out, rotationOfMatrix(rotation, matrix, signs[1], signs[2]))
+  return writeQuaternion(out, rotationOfMatrix(rotation, matrix, signs[1], signs[2]))
 }
 
 /** The lengths of the entity's axes in the world, negative where mirrored. Shear is left out. */

@@ -4,7 +4,7 @@ import { mat4, quat, vec3 } from 'gl-matrix'
 import { eulerOrderOf } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { eulerOwnerOf, SCALE_FACTORS } from '../components/rules.js'
-import { assign, readTrueValue, type EditingParts } from '../hierarchy/edits.js'
+import { assign, assignPlain, readTrueValue, type EditingParts } from '../hierarchy/edits.js'
 import { readAxis, rotationFromAxes, rotationOfMatrix } from '../maths/axes.js'
 import { turnToQuaternion } from '../maths/nearest-euler.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
@@ -21,8 +21,8 @@ const vector = newVector()
 /** Writes a rotation. Where Euler angles own it, they become those that are nearest to the old ones. */
 export function turnTo(state: EditingParts, eid: EntityId, to: Float64Array): void {
   const euler = eulerOwnerOf(state.entities.mask[eid], Id.Rotation)
+  if (!euler) return assignPlain(state, eid, Id.Rotation, to)
   assign(state, eid, Id.Rotation, to)
-  if (!euler) return
   assign(state, eid, euler, turnToQuaternion(readTrueValue(state, euler, eid, vector), to, eulerOrderOf(euler)))
 }
 

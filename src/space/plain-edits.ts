@@ -4,20 +4,23 @@ import type { EntityId } from 'bitecs'
 import { has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { isOverridden } from '../components/write-group-queries.js'
-import { assign, type EditingParts } from '../hierarchy/edits.js'
+import { assignPlain, type EditingParts } from '../hierarchy/edits.js'
+import { findLookRotation } from '../maths/look-rotation.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { turnTo } from './local-edits.js'
 import { At, plainReaderOf, type PlainReader } from './plain.js'
 
-/** Of a volume or an area, relative to what its edges could span. Below this, the general way takes over. */
+/** Of a volume, relative to what its edges could span. Below this, the general way takes over. */
 const NEARLY_FLAT = 1e-3
 /** Inverses of smaller or larger volumes may not fit a float32. */
-const [LEAST_VOLUME, MOST_VOLUME] = [1e-18, 1e18]
+const LEAST_VOLUME = 1e-18
+const MOST_VOLUME = 1e18
 
 /** The world matrix of the parent of the entity that `beginPlainEdit` has passed. */
 export const plainParent = newMatrix()
 const [forward, upward, origin] = [newVector(), newVector(), newVector()]
 const rotation = newQuaternion()
+const inverse = new Float64Array(9)
 
 /** Gives the reader, with the entity selected, if `id` is the user's to write and the quick way is open. */
 export function beginPlainEdit(state: EditingParts, eid: EntityId, id: Id): PlainReader | undefined {
@@ -30,71 +33,43 @@ export function beginPlainEdit(state: EditingParts, eid: EntityId, id: Id): Plai
   return reader
 }
 
-/** Takes a direction from the world to the parent's space. Returns false if that is nearly flat. */
-function toParent(out: Float64Array, direction: Float64Array): boolean {
-  const m = plainParent
+/** Leaves in `inverse` the rows of what undoes the parent's axes. Returns false if those are nearly flat. */
+function invertParent(): boolean {
   // prettier-ignore
   const
-    ax = m[5] * m[10] - m[6] * m[9], ay = m[6] * m[8] - m[4] * m[10], az = m[4] * m[9] - m[5] * m[8],
-    bx = m[9] * m[2] - m[10] * m[1], by = m[10] * m[0] - m[8] * m[2], bz = m[8] * m[1] - m[9] * m[0],
-    cx = m[1] * m[6] - m[2] * m[5], cy = m[2] * m[4] - m[0] * m[6], cz = m[0] * m[5] - m[1] * m[4],
-    x = direction[0], y = direction[1], z = direction[2]
-  const volume = m[0] * ax + m[1] * ay + m[2] * az
+    xx = plainParent[0], xy = plainParent[1], xz = plainParent[2],
+    yx = plainParent[4], yy = plainParent[5], yz = plainParent[6],
+    zx = plainParent[8], zy = plainParent[9], zz = plainParent[10]
+  const volume = xx * (yy * zz - yz * zy) + xy * (yz * zx - yx * zz) + xz * (yx * zy - yy * zx)
+  const factor = 1 / volume
+  inverse[0] = (yy * zz - yz * zy) * factor
+  inverse[1] = (yz * zx - yx * zz) * factor
+  inverse[2] = (yx * zy - yy * zx) * factor
+  inverse[3] = (zy * xz - zz * xy) * factor
+  inverse[4] = (zz * xx - zx * xz) * factor
+  inverse[5] = (zx * xy - zy * xx) * factor
+  inverse[6] = (xy * yz - xz * yy) * factor
+  inverse[7] = (xz * yx - xx * yz) * factor
+  inverse[8] = (xx * yy - xy * yx) * factor
   const size = Math.abs(volume)
-  const span =
-    (m[0] * m[0] + m[1] * m[1] + m[2] * m[2]) *
-    (m[4] * m[4] + m[5] * m[5] + m[6] * m[6]) *
-    (m[8] * m[8] + m[9] * m[9] + m[10] * m[10])
-  out[0] = (ax * x + ay * y + az * z) / volume
-  out[1] = (bx * x + by * y + bz * z) / volume
-  out[2] = (cx * x + cy * y + cz * z) / volume
+  const span = (xx * xx + xy * xy + xz * xz) * (yx * yx + yy * yy + yz * yz) * (zx * zx + zy * zy + zz * zz)
   return size > LEAST_VOLUME && size < MOST_VOLUME && size * size > NEARLY_FLAT * NEARLY_FLAT * span
+}
+
+function toParent(out: Float64Array, direction: Float64Array): void {
+  // prettier-ignore
+  const x = direction[0], y = direction[1], z = direction[2]
+  out[0] = inverse[0] * x + inverse[1] * y + inverse[2] * z
+  out[1] = inverse[3] * x + inverse[4] * y + inverse[5] * z
+  out[2] = inverse[6] * x + inverse[7] * y + inverse[8] * z
 }
 
 export function placePlain(state: EditingParts, eid: EntityId, point: Float64Array): boolean {
   if (!beginPlainEdit(state, eid, Id.Translation)) return false
   for (let axis = 0; axis < 3; axis++) origin[axis] = point[axis] - plainParent[12 + axis]
-  if (!toParent(origin, origin)) return false
-  assign(state, eid, Id.Translation, origin)
-  return true
-}
-
-/** Leaves in `rotation` the one that takes +Z along `forward`, and +Y towards `upward`, unless they nearly coincide. */
-function findRotation(): boolean {
-  const length = Math.sqrt(forward[0] * forward[0] + forward[1] * forward[1] + forward[2] * forward[2])
-  // prettier-ignore
-  const
-    zx = forward[0] / length, zy = forward[1] / length, zz = forward[2] / length,
-    ax = upward[1] * zz - upward[2] * zy, ay = upward[2] * zx - upward[0] * zz, az = upward[0] * zy - upward[1] * zx
-  const area = Math.sqrt(ax * ax + ay * ay + az * az)
-  const most = upward[0] * upward[0] + upward[1] * upward[1] + upward[2] * upward[2]
-  if (!(area * area > NEARLY_FLAT * NEARLY_FLAT * most)) return false
-  // prettier-ignore
-  const
-    xx = ax / area, xy = ay / area, xz = az / area,
-    yx = zy * xz - zz * xy, yy = zz * xx - zx * xz, yz = zx * xy - zy * xx
-  // Each branch gives the quaternion times its largest part, which keeps it accurate.
-  if (xx + yy + zz > 0) {
-    rotation[0] = yz - zy
-    rotation[1] = zx - xz
-    rotation[2] = xy - yx
-    rotation[3] = 1 + xx + yy + zz
-  } else if (xx > yy && xx > zz) {
-    rotation[0] = 1 + xx - yy - zz
-    rotation[1] = xy + yx
-    rotation[2] = zx + xz
-    rotation[3] = yz - zy
-  } else if (yy > zz) {
-    rotation[0] = xy + yx
-    rotation[1] = 1 - xx + yy - zz
-    rotation[2] = yz + zy
-    rotation[3] = zx - xz
-  } else {
-    rotation[0] = zx + xz
-    rotation[1] = yz + zy
-    rotation[2] = 1 - xx - yy + zz
-    rotation[3] = xy - yx
-  }
+  if (!invertParent()) return false
+  toParent(origin, origin)
+  assignPlain(state, eid, Id.Translation, origin)
   return true
 }
 
@@ -109,15 +84,13 @@ export function orientPlain(
   const { local } = reader
   reader.load(eid)
   if (!(local[At.Scale + 1] >= 0 && local[At.Scale + 2] >= 0)) return false
-  if (!toParent(forward, ahead) || !toParent(upward, up) || !findRotation()) return false
+  if (!invertParent()) return false
+  toParent(forward, ahead)
+  toParent(upward, up)
+  if (!findLookRotation(rotation, forward, upward)) return false
   let along = 0
-  let squares = 0
-  for (let field = 0; field < 4; field++) {
-    along += rotation[field] * local[At.Rotation + field]
-    squares += rotation[field] * rotation[field]
-  }
-  const factor = (along < 0 ? -1 : 1) / Math.sqrt(squares)
-  for (let field = 0; field < 4; field++) rotation[field] *= factor
+  for (let field = 0; field < 4; field++) along += rotation[field] * local[At.Rotation + field]
+  if (along < 0) for (let field = 0; field < 4; field++) rotation[field] *= -1
   turnTo(state, eid, rotation)
   return true
 }

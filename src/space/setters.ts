@@ -1,16 +1,16 @@
 // Each of these throws, and changes nothing, where a user's system owns the output or the parent is singular.
 import type { EntityId, World } from 'bitecs'
-import { mat4, quat, vec3, type ReadonlyQuat, type ReadonlyVec3 } from 'gl-matrix'
+import { mat4, quat, vec3, type ReadonlyQuat } from 'gl-matrix'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
-import { TransformError } from '../errors/errors.js'
+import { requireNumbers, TransformError } from '../errors/errors.js'
 import { optionError, warnOfUnknownOptions } from '../errors/options.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
 import { detachIfOrphan } from '../hierarchy/reconcile.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
-import { lacksZ, readPoint, readVector, withZ, type Vector, type Xyzw } from '../maths/vectors.js'
+import { readPoint, readQuaternion, readVector, type Vector, type Xyzw } from '../maths/vectors.js'
 import { multiplyBy } from '../systems/factors.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
 import { requireInverse, requireRotation, requireUnowned } from './ownership.js'
@@ -18,13 +18,13 @@ import { beginEdit, isPlacedAsShown } from './placing.js'
 import { beginPlainEdit, findWayTo, orientPlain, placePlain } from './plain-edits.js'
 import { worldMatrix } from './world-matrix.js'
 
-const Y_UP: ReadonlyVec3 = [0, 1, 0]
+const Y_UP: Vector = { x: 0, y: 1, z: 0 }
 const KNOWN_OPTIONS = { forward: 0 }
 const PIVOTING_FACTORS = (1 << Id.CompositeRotation) | (1 << Id.CompositeScale)
 
 const parentToWorld = newMatrix()
 const parentAxes = newMatrix()
-const given = newVector()
+const point = newVector()
 const matrix = newMatrix()
 const inverse = newMatrix()
 const unit = newQuaternion()
@@ -66,8 +66,8 @@ function orient(state: EditingParts, eid: EntityId): void {
 export function setWorldPosition(world: World, eid: EntityId, position: Vector): void {
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
-  if (lacksZ(position)) readAxis(origin, worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid)), 3)
-  const point = readVector(eid, 'position', withZ(position, origin), given, true)
+  if (!readVector(eid, 'position', position, point, true))
+    point[2] = worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))[14]
   if (placePlain(state, eid, point)) return finishEdit(state)
   const values = beginEdit(state, eid, parentToWorld, parentAxes)
   if (values.localReads) requireUnowned(state, eid, Id.Translation)
@@ -89,7 +89,7 @@ export function setWorldPosition(world: World, eid: EntityId, position: Vector):
 export function setWorldRotation(world: World, eid: EntityId, rotation: ReadonlyQuat | Xyzw): void {
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
-  quat.copy(unit, readVector(eid, 'rotation', rotation, unit, true))
+  requireNumbers(eid, 'rotation', readQuaternion(eid, rotation, unit), 4, true)
   if (quat.length(unit) === 0) {
     throw new TransformError('bad-value', `Entity ${eid}: rotation is all zeros. Pass a unit quaternion.`)
   }
@@ -118,8 +118,8 @@ export function lookAt(world: World, eid: EntityId, target: Vector, up: Vector =
   const axis = options?.forward ?? '+z'
   requireTransform(state.entities, eid)
   if (axis !== '+z' && axis !== '-z') throw optionError('forward', '"+z" or "-z"', axis)
-  const point = readPoint(eid, 'target', target, given, true)
-  vec3.copy(upward, readPoint(eid, 'up', up, upward, true))
+  readPoint(eid, 'target', target, point, true)
+  readPoint(eid, 'up', up, upward, true)
   const reader = beginPlainEdit(state, eid, Id.Rotation)
   if (reader) findWayTo(forward, reader, eid, point)
   else {

@@ -5,7 +5,7 @@ import { Id } from '../../components/ids.js'
 import { faultInNumbers, TransformError } from '../../errors/errors.js'
 import { assign, type EditingParts } from '../../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
-import { newMatrix, newVector } from '../../maths/scratch.js'
+import { newMatrix } from '../../maths/scratch.js'
 import { toList, withZ, type Vector } from '../../maths/vectors.js'
 import { readValue } from '../../memory/values.js'
 import { currentValues } from '../../space/current-values.js'
@@ -21,7 +21,7 @@ function shiftTranslation(state: EditingParts, registry: MotionRegistry, eid: En
 /** Moves the whole world so that `newOrigin` comes to lie at 0, where float32 is most exact. Prefabs stay as they are. */
 export function shiftOrigin(world: World, newOrigin: Vector): void {
   const state = currentStateOf(world)
-  const list = toList(withZ(newOrigin, [0, 0, 0]), newVector())
+  const list = toList(withZ(newOrigin, 0), 3)
   const fault = faultInNumbers(list, 3, true)
   if (fault) throw new TransformError('bad-value', `The new origin ${fault}. Correct the value.`)
   const by = Float64Array.from(list as ArrayLike<number>)
