@@ -58,7 +58,7 @@ export function makeRoot(parts: EditingParts, eid: EntityId): void {
   parts.entities.remove(eid, Id.LocalToParent)
 }
 
-const parentValue = [0]
+const parentValue = new Float64Array(1)
 
 /** Links `child` to a parent that `checkParent` has passed. Its values keep their numbers, and become local. */
 export function makeChild(parts: EditingParts, child: EntityId, parent: EntityId): void {

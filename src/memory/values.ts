@@ -30,8 +30,11 @@ export function acceptValue({ values, shadows }: Storage, id: Id, eid: EntityId)
   for (let field = 0; field < values[id].length; field++) shadows[id][field][eid] = values[id][field][eid]
 }
 
+/** Of the kind that the helpers pass, as `writeValue` is quicker when it sees only one. */
+const IDENTITIES = SHAPES.map(({ identity }) => new Float64Array(identity))
+
 export function resetValue(storage: Storage, id: Id, eid: EntityId): void {
-  writeValue(storage, id, eid, SHAPES[id].identity)
+  writeValue(storage, id, eid, IDENTITIES[id])
 }
 
 export function copyValue(storage: Storage, id: Id, eid: EntityId): Float64Array {

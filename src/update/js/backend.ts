@@ -13,7 +13,7 @@ import { composeWorldToLocal } from '../../systems/world-to-local.js'
 import type { Backend } from '../backend.js'
 import type { Kernels } from '../kernels.js'
 import { storeCompositeRotation, storeEuler, storeTrs } from './compose.js'
-import { detectChanges, findRewrittenParents, makeDirty, takeInMarks, viewAsBits } from './detect.js'
+import { detectChanges, differingBits, findRewrittenParents, makeDirty, takeInMarks, viewAsBits } from './detect.js'
 import { propagate } from './propagate.js'
 
 const result = new Float64Array(16)
@@ -41,9 +41,16 @@ export class JsBackend implements Backend, Inputs {
     return findRewrittenParents(this.storage, fromWord, toWord, onlyMarked)
   }
 
-  /** The caller's own comparison is as fast as one here would be. */
-  skipUnwritten(fromWord: number): number {
-    return fromWord
+  skipUnwritten(fromWord: number, toWord: number, stage: Stage, onlyMarked: number): number {
+    const { output } = RULES[stage]
+    const { runs, marked } = this.storage
+    for (let word = fromWord; word < toWord; word++) {
+      const owned = runs[stage][word] & (onlyMarked ? marked[word] : -1)
+      for (let field = 0; owned && field < 4; field++) {
+        if (differingBits(this.#values[output][field], this.#shadows[output][field], word << 5) & owned) return word
+      }
+    }
+    return toWord
   }
 
   runStages(fromWord: number, toWord: number, stages: number, watched: number): void {

@@ -48,6 +48,44 @@ function composePlain(out: Float32Array, at: number, values: Values, quaternion:
   out[at + 15] = 1
 }
 
+/** Whether the matrix at `at` only scales and translates, as a system's CompositeScale and its inverse do. */
+function isScaling(m: Float32Array, at: number): boolean {
+  // prettier-ignore
+  return (
+    m[at + 1] === 0 && m[at + 2] === 0 && m[at + 3] === 0 && m[at + 4] === 0 && m[at + 6] === 0 &&
+    m[at + 7] === 0 && m[at + 8] === 0 && m[at + 9] === 0 && m[at + 11] === 0 && m[at + 15] === 1
+  )
+}
+
+const RIGGED = (1 << Id.Translation) | (1 << Id.CompositeRotation) | (1 << Id.CompositeScale)
+
+/** A rig's usual product, where the two scales have no shear. Returns false, and writes nothing, for any other. */
+function composeRig(out: Float32Array, to: number, values: Values, reads: number, eid: number): boolean {
+  const at = eid * 16
+  const rotation = values[Id.CompositeRotation][0]
+  const scale = values[Id.CompositeScale][0]
+  const inverse = values[Id.ParentScaleInverse][0]
+  const hasInverse = has(reads, Id.ParentScaleInverse)
+  if ((reads & ~(1 << Id.ParentScaleInverse)) !== RIGGED || !isScaling(scale, at)) return false
+  if (rotation[at + 3] !== 0 || rotation[at + 7] !== 0 || rotation[at + 11] !== 0 || rotation[at + 15] !== 1)
+    return false
+  if (hasInverse && !isScaling(inverse, at)) return false
+  for (let row = 0; row < 3; row++) {
+    const factor = hasInverse ? inverse[at + 5 * row] : 1
+    const offset = values[Id.Translation][row][eid] + (hasInverse ? inverse[at + 12 + row] : 0)
+    // prettier-ignore
+    const x = rotation[at + row], y = rotation[at + 4 + row], z = rotation[at + 8 + row]
+    out[to + row] = factor * x * scale[at]
+    out[to + 4 + row] = factor * y * scale[at + 5]
+    out[to + 8 + row] = factor * z * scale[at + 10]
+    out[to + 12 + row] =
+      offset + factor * (x * scale[at + 12] + y * scale[at + 13] + z * scale[at + 14] + rotation[at + 12 + row])
+  }
+  out[to + 3] = out[to + 7] = out[to + 11] = 0
+  out[to + 15] = 1
+  return true
+}
+
 /** Multiplies from right to left. CompositeScale is read where it is stored, which saves a copy. */
 function composeWithMatrices(out: Float32Array, at: number, values: Values, reads: number, eid: number): void {
   let right = out
@@ -77,8 +115,9 @@ export function storeTrs(storage: Storage, output: Id, eid: number): void {
   const isRoot = output === Id.LocalToWorld
   const out = isRoot ? aside : matricesOf(storage, output)
   const at = isRoot ? 0 : eid * 16
-  if (reads & MATRIX_FACTORS) composeWithMatrices(out, at, storage.values as Values, reads, eid)
-  else composePlain(out, at, storage.values as Values, Id.Rotation, reads, eid)
+  const values = storage.values as Values
+  if (!(reads & MATRIX_FACTORS)) composePlain(out, at, values, Id.Rotation, reads, eid)
+  else if (!composeRig(out, at, values, reads, eid)) composeWithMatrices(out, at, values, reads, eid)
   if (isRoot) storeWorldMatrix(storage, eid, aside)
 }
 

@@ -13,6 +13,12 @@ export function makeDirty({ dirty, runs }: Storage, stages: number, word: number
   }
 }
 
+export function differingBits(values: Int32Array, shadows: Int32Array, first: number): number {
+  let differing = 0
+  for (let lane = 0; lane < 32; lane++) if (values[first + lane] !== shadows[first + lane]) differing |= 1 << lane
+  return differing
+}
+
 function syncField(values: Int32Array, shadows: Int32Array, first: number): number {
   let changed = 0
   for (let lane = 0; lane < 32; lane++) {

@@ -52,6 +52,7 @@ export function composeCompositeScale(first: i32, lanes: i32): void {
   copyWantedLanes(Id.CompositeScale, first, lanes)
 }
 
+// @inline
 function rotateRow(rotation: usize, row: i32, x: v128, y: v128, z: v128): v128 {
   return add(add(mul(entry(rotation, row, 0), x), mul(entry(rotation, row, 1), y)), mul(entry(rotation, row, 2), z))
 }

@@ -33,10 +33,10 @@ export function transformAxis(x: v128, y: v128, z: v128, column: usize): v128 {
   )
 }
 
-/** Whether the last row is 0, 0, 0, 1. The integer units test that while the vector units are busy. */
+/** 0 if the last row is 0, 0, 0, 1. The integer units test that while the vector units are busy. */
 // @inline
-export function isAffine(matrix: usize): bool {
-  return !(
+export function projectiveBits(matrix: usize): i32 {
+  return (
     load<i32>(matrix, 12) |
     load<i32>(matrix, 28) |
     load<i32>(matrix, 44) |
@@ -67,14 +67,17 @@ function lanesDiffer(a: v128, b: v128): v128 {
 
 // @inline
 export function differsFrom(old: usize, x: v128, y: v128, z: v128, w: v128): bool {
-  if (v128.any_true(lanesDiffer(w, v128.load(old, 48)))) return true
   const inXY = v128.or(lanesDiffer(x, v128.load(old)), lanesDiffer(y, v128.load(old, 16)))
-  return v128.any_true(v128.or(inXY, lanesDiffer(z, v128.load(old, 32))))
+  const inZW = v128.or(lanesDiffer(z, v128.load(old, 32)), lanesDiffer(w, v128.load(old, 48)))
+  return v128.any_true(v128.or(inXY, inZW))
 }
 
 /** Stores a world matrix and notes whether it moved. The note comes first, in case the thread dies in between. */
 // @inline
-export function storeWorldMatrix(out: usize, moved: usize, eid: i32, x: v128, y: v128, z: v128, w: v128): void {
-  if (differsFrom(out, x, y, z, w)) addBits(moved + ((eid >> 5) << 2), 1 << eid)
+export function storeWorldMatrix(out: usize, movedWord: usize, bit: i32, x: v128, y: v128, z: v128, w: v128): void {
+  const old = v128.load(out, 48)
+  // The quick test first: a translation that differs, and is no NaN.
+  if (i32x4.bitmask(v128.or(f32x4.lt(w, old), f32x4.gt(w, old)))) addBits(movedWord, bit)
+  else if (differsFrom(out, x, y, z, w)) addBits(movedWord, bit)
   storeMatrix(out, x, y, z, w)
 }

@@ -4,7 +4,7 @@ import { Bits, Header, Size, Stage } from '../../../components/ids'
 /** This thread's working space. Globals belong to the instance, so each thread has its own. */
 export let scratch: usize = 0
 
-export function setThread(thread: i32): void {
+export function setScratch(thread: i32): void {
   scratch = header(Header.Scratch) + thread * Size.ScratchBytes
 }
 
