@@ -44,6 +44,7 @@ function ratios(): void {
     ['Comparison', 'Gain'],
     [
       ['crowd, against three.js', times(three / all!.update)],
+      ['rig, as a multiple of our crowd', times(onRig('simd') / all!.update)],
       ["rig, against three.js's crowd", times(three / onRig('simd'))],
       ["rig on js, against three.js's crowd", times(three / onRig('js'))],
       ['churn, against all moving', times(all!.update / churn!.update)],
@@ -166,8 +167,13 @@ function characters(): void {
 
 function glue(): void {
   const [three, ours] = (['three.js', 'simd'] as const).map((name) => best('glue', name, SIZE / 10))
-  const rows = Object.keys(ours).map((work) => [work, figure(three[work]), figure(ours[work])])
-  addTable('Per-entity work on 10,000 bodies, ms', ['Work', 'three.js', 'simd'], rows)
+  const rows = Object.keys(ours).map((work) => [
+    work,
+    figure(three[work]),
+    figure(ours[work]),
+    times(three[work] / ours[work]),
+  ])
+  addTable('Per-entity work on 10,000 bodies, ms', ['Work', 'three.js', 'simd', 'Gain'], rows)
 }
 
 const inChromium = (part: () => Promise<void>) => (): Promise<void> | void =>

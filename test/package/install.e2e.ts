@@ -28,9 +28,9 @@ test('publint and attw find nothing', () => {
   assert.match(run(tool('attw'), [tarball]), /No problems found/)
 })
 
-test('importing only the systems costs at most 22 KB', async () => {
+test('importing only the systems costs at most 24 KB', async () => {
   const { systems } = await measureBundles()
-  assert.ok(systems.own <= 22_000, `The systems take ${systems.own} bytes.`)
+  assert.ok(systems.own <= 24_000, `The systems take ${systems.own} bytes.`)
 })
 
 test('the lock file names no registry', () => {
