@@ -3,11 +3,17 @@ import {
   addTransform,
   getChangedEntities,
   getWorldPosition,
+  getWorldRotation,
+  getWorldScale,
+  lookAt,
   registerTransforms,
+  setWorldPosition,
+  setWorldRotation,
+  transformPoint,
   transformSystem,
   type TransformOptions,
 } from 'bitecs-transforms'
-import { addTransform2d } from 'bitecs-transforms/2d'
+import { addTransform2d, aimAt, getWorldMatrix2d } from 'bitecs-transforms/2d'
 import { animationSystem, playClip } from 'bitecs-transforms/animation'
 import { createCrowd, crowdSystem, spawnMember } from 'bitecs-transforms/crowd'
 import { setInheritance } from 'bitecs-transforms/inheritance'
@@ -61,6 +67,30 @@ const FEATURE_FRAMES = {
       getWorldPosition(world, eids[0], body.position)
     }
     return () => transformSystem(interpolationSystem(runFixedStep(world, step), 0.5))
+  },
+  helpers(options: TransformOptions): () => unknown {
+    const { world, eids } = createOurs(createScene('crowd', 20), options)
+    const sprites = Array.from(eids, () => addEntity(world))
+    sprites.forEach((eid, at) =>
+      addTransform2d(world, eid, { position: [at, 1], parent: at > 0 ? sprites[at >> 1] : null }),
+    )
+    const [point, scale, rotation] = [
+      new Vector3(0.5, 0.5, 0.5),
+      new Vector3(0.5, 0.5, 0.5),
+      new Quaternion(0.5, 0.5, 0.5, 0.5),
+    ]
+    const [target, matrix] = [new Vector3(9.5, 8.5, 7.5), new Float32Array(6)]
+    return () => {
+      for (let at = 0; at < eids.length; at++) {
+        setWorldPosition(world, eids[at], getWorldPosition(world, eids[at], point))
+        setWorldRotation(world, eids[at], getWorldRotation(world, eids[at], rotation))
+        transformPoint(world, eids[at], getWorldScale(world, eids[at], scale), point)
+        lookAt(world, eids[at], target)
+        aimAt(world, sprites[at], target)
+        getWorldMatrix2d(world, sprites[at], matrix)
+      }
+      transformSystem(world)
+    }
   },
   crowds(options: TransformOptions): () => unknown {
     const world = createWorld()

@@ -55,7 +55,10 @@ export function getWorldScale(world: World, eid: EntityId, out: vec3 | Xy = vec3
   mat4.fromQuat(inverse, rotationOfMatrix(rotation, matrix, signs[1], signs[2]))
   mat4.multiply(matrix, mat4.transpose(inverse, inverse), matrixOf(world, eid))
   for (let axis = 0; axis < 3; axis++) {
-    result[axis] = vec3.length(readAxis(vector, matrix, axis)) * (matrix[axis * 5] < 0 ? -1 : 1)
+    readAxis(vector, matrix, axis)
+    const length = Math.sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2])
+    // Under a flat parent, an axis may lie across its own direction, and rounding is no mirror.
+    result[axis] = matrix[axis * 5] < -1e-9 * length ? -length : length
   }
   return writeVector(out, result)
 }

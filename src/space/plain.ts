@@ -167,7 +167,8 @@ export class PlainReader {
       out[8] = zx; out[9] = zy; out[10] = zz; out[11] = 0
       out[12] = x; out[13] = y; out[14] = z; out[15] = 1
     }
-    return true
+    // The general way spreads a NaN no further than the systems do.
+    return Math.abs(xx + xy + xz + yx + yy + yz + zx + zy + zz + x + y + z) < Infinity
   }
 
   /** For an entity that has been edited since the last update, or that it passed over. */

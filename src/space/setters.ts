@@ -11,6 +11,7 @@ import { detachIfOrphan } from '../hierarchy/reconcile.js'
 import { readAxis } from '../maths/axes.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { readPoint, readQuaternion, readVector, type Vector, type Xyzw } from '../maths/vectors.js'
+import { isNoWay } from '../maths/way.js'
 import { multiplyBy } from '../systems/factors.js'
 import { aimAxes, placeOrigin } from './local-edits.js'
 import { requireInverse, requireRotation, requireUnowned } from './ownership.js'
@@ -126,7 +127,7 @@ export function lookAt(world: World, eid: EntityId, target: Vector, up: Vector =
     worldMatrix(state, eid, matrix, undefined, isPlacedAsShown(state, eid))
     vec3.subtract(forward, point, readAxis(origin, matrix, 3))
   }
-  if (forward[0] === 0 && forward[1] === 0 && forward[2] === 0) return
+  if (isNoWay(forward, point, 3)) return
   if (axis === '-z') vec3.negate(forward, forward)
   if (reader && orientPlain(state, reader, eid, forward, upward)) return finishEdit(state)
   orient(state, eid)

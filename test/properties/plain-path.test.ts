@@ -103,3 +103,49 @@ test('every getter and setter gives on the quick way what it gives on the genera
   })
   expect(quick / total).toBeGreaterThan(0.5)
 })
+
+test('aiming at its own position turns no entity', () => {
+  const { world, spawn, Rotation } = setUp()
+  for (let step = 1; step <= 40; step++) {
+    const eid = spawn({ position: [3, 1, 0], parent: spawn({ position: [1, 2, 0], angle: step / 10 }) })
+    const own = core.getWorldPosition(world, eid, { x: 0, y: 0, z: 0 })
+    core.lookAt(world, eid, own)
+    flat.aimAt(world, eid, own)
+    expect(Rotation.w[eid]).toBe(1)
+  }
+})
+
+test('a NaN spreads no further than in the update, and is refused in a parent', () => {
+  const { world, spawn } = setUp()
+  const broken = spawn({ position: [1, 2, 3], rotation: [NaN, 0, 0, 1] })
+  expect([...core.computeLocalToWorld(world, broken).slice(12)]).toEqual([1, 2, 3, 1])
+  const child = spawn({ parent: spawn({ position: [NaN, 0, 0] }) }, { RotationEulerXYZ: true })
+  for (const setter of [core.setWorldPosition, flat.aimAt])
+    expect(attempt(() => setter(world, child, [4, 5]))).toBe('singular')
+})
+
+test('a flat parent gives no mirror', () => {
+  const { world, spawn } = setUp()
+  const eid = spawn({ angle: 2, scale: 2, parent: spawn({ angle: 2, scale: [0, 1, 0.5] }) })
+  expect(core.getWorldScale(world, eid)[0]).toBeGreaterThan(0)
+})
+
+test("a rig's matrix has the same bits whatever its neighbours are", () => {
+  const extras = {
+    RotationEulerXYZ: [1, 2, 3],
+    CompositeRotation: true,
+    CompositeScale: true,
+    ScalePivot: [0.3, 0.1, 0.2],
+    ParentScaleInverse: true,
+  }
+  const [among, alone] = [true, false].map((hasRigs) => {
+    const { spawn, update, matrix, LocalToParent } = setUp()
+    const parent = spawn({ scale: [0.7, 1.3, 1.1] })
+    const eids = [2, 3, 4, 5, 6, 7].map((eid) =>
+      spawn({ scale: [-0.3, 1.7, 0.9], parent }, hasRigs || eid === 5 ? extras : {}),
+    )
+    update()
+    return matrix(eids[3], LocalToParent)
+  })
+  expect(among).toEqual(alone)
+})

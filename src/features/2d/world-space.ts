@@ -12,6 +12,7 @@ import { readAxis } from '../../maths/axes.js'
 import { nearestTurn, toPlane } from '../../maths/plane.js'
 import { newMatrix, newVector } from '../../maths/scratch.js'
 import { readPoint, type Vector } from '../../maths/vectors.js'
+import { isNoWay } from '../../maths/way.js'
 import type { CurrentValues } from '../../space/current-values.js'
 import { requireRotation } from '../../space/ownership.js'
 import { beginEdit } from '../../space/placing.js'
@@ -27,6 +28,7 @@ const SAME_ANGLE = 1e-5
 
 const [matrix, forOrigin, forAxes] = [newMatrix(), newMatrix(), newMatrix()]
 const [direction, centre, signs] = [newVector(), newVector(), newVector()]
+const target = newVector()
 const change = new Float64Array(1)
 const single: unknown[] = [0]
 
@@ -112,19 +114,19 @@ function findCentre(values: CurrentValues): Float64Array {
  */
 export function aimAt(world: World, eid: EntityId, point: Vector): void {
   const state = currentStateOf(world)
-  const target = readPoint(eid, 'point', point, direction, true)
+  readPoint(eid, 'point', point, target, true)
   requireTransform(state.entities, eid)
   const reader = beginPlainTurn(state, eid)
   if (reader) {
     findWayTo(direction, reader, eid, target)
-    if (direction[0] === 0 && direction[1] === 0) return
+    if (isNoWay(direction, target, 2)) return
     findPlainTurn(state, reader, eid, direction, change)
     return finishPlainTurn(state, eid, change)
   }
   const values = beginTurn(state, eid)
   vec3.transformMat4(centre, findCentre(values), forOrigin)
   vec3.subtract(direction, target, centre)
-  if (direction[0] === 0 && direction[1] === 0) return
+  if (isNoWay(direction, target, 2)) return
   findTurn(values)
   finishTurn(state, eid)
 }

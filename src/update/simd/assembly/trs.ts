@@ -172,7 +172,7 @@ function offDiagonalBits(matrix: usize, notX: v128, notY: v128, notZ: v128): v12
  * A rig's usual product, Translation · ParentScaleInverse · CompositeRotation · CompositeScale, where the two scales
  * have no shear, so that multiplying by them takes a quarter of the steps. Returns the lanes that it has left.
  */
-function composeRigs(first: i32, lanes: i32, hasInverse: bool): i32 {
+function composeRigs(first: i32, lanes: i32): i32 {
   const translation = fieldAt(Id.Translation, 0, first)
   const stride = header(Header.FieldStride)
   storeColumn(
@@ -186,14 +186,17 @@ function composeRigs(first: i32, lanes: i32, hasInverse: bool): i32 {
   const notX = i32x4(0, SIZE, SIZE, SIZE)
   const notY = i32x4(SIZE, 0, SIZE, SIZE)
   const notZ = i32x4(SIZE, SIZE, 0, SIZE)
-  for (; lanes; lanes &= lanes - 1) {
-    const eid = first + ctz(lanes)
+  for (let rest = lanes; rest; rest &= rest - 1) {
+    const eid = first + ctz(rest)
+    const reads = load<i32>(header(Header.LocalReads) + (eid << 2))
+    if ((reads & ~(1 << Id.ParentScaleInverse)) != RIGGED) continue
+    const hasInverse = reads != RIGGED
     const scale = matrixAt(Id.CompositeScale, eid)
     const inverse = hasInverse ? matrixAt(Id.ParentScaleInverse, eid) : scale
     const rotation = matrixAt(Id.CompositeRotation, eid)
     if (v128.any_true(v128.or(offDiagonalBits(scale, notX, notY, notZ), offDiagonalBits(inverse, notX, notY, notZ))))
-      break
-    if (projectiveBits(rotation) | (load<i32>(scale, 60) ^ ONE) | (load<i32>(inverse, 60) ^ ONE)) break
+      continue
+    if (projectiveBits(rotation) | (load<i32>(scale, 60) ^ ONE) | (load<i32>(inverse, 60) ^ ONE)) continue
     let x = v128.load(rotation)
     let y = v128.load(rotation, 16)
     let z = v128.load(rotation, 32)
@@ -208,7 +211,16 @@ function composeRigs(first: i32, lanes: i32, hasInverse: bool): i32 {
       z = mul(z, diagonal)
       w = add(mul(w, diagonal), v128.load(inverse, 48))
     }
-    storeMatrix(matrixAt(Id.LocalToParent, eid), x, y, z, add(w, v128.load(scratch + (ctz(lanes) << 6), 48)))
+    // Adding 0 turns the −0 of a mirror's last row into 0.
+    const zero = splat(0)
+    storeMatrix(
+      matrixAt(Id.LocalToParent, eid),
+      add(x, zero),
+      add(y, zero),
+      add(z, zero),
+      add(w, v128.load(scratch + (ctz(rest) << 6), 48)),
+    )
+    lanes &= ~(rest & -rest)
   }
   return lanes
 }
@@ -217,11 +229,11 @@ export function composeTrs(output: i32, first: i32, lanes: i32): void {
   const reads = v128.load(header(Header.LocalReads) + (first << 2))
   const shared = i32x4.extract_lane(reads, 0)
   const isAlike = i32x4.bitmask(i32x4.eq(reads, i32x4.splat(shared))) == ALL_LANES
-  if (isAlike && output == Id.LocalToParent && (shared & ~(1 << Id.ParentScaleInverse)) == RIGGED) {
-    lanes = composeRigs(first, lanes, shared != RIGGED)
+  const hasMatrices = isAlike ? (shared & MATRIX_FACTORS) != 0 : v128.any_true(lanesWith(reads, MATRIX_FACTORS))
+  if (hasMatrices && output == Id.LocalToParent) {
+    lanes = composeRigs(first, lanes)
     if (!lanes) return
   }
-  const hasMatrices = isAlike ? (shared & MATRIX_FACTORS) != 0 : v128.any_true(lanesWith(reads, MATRIX_FACTORS))
   const inPlace = lanes == ALL_LANES && output == Id.LocalToParent && !hasMatrices
   const out = inPlace ? matrixAt(output, first) : scratch
   if (isAlike && (shared & ~SCALES) == PLACED) composeAlike(out, shared, first)
