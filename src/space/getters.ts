@@ -101,6 +101,8 @@ export function transformDirection(
   matrixOf(world, eid).fill(0, 12, 15)
   const local = readPoint(eid, 'direction', direction, vector)
   vec3.normalize(result, vec3.transformMat4(result, local, matrix))
-  vec3.scale(result, result, vec3.length(local))
+  // Spelled out, as a number that passes through gl-matrix may be allocated.
+  const length = Math.sqrt(local[0] * local[0] + local[1] * local[1] + local[2] * local[2])
+  for (let axis = 0; axis < 3; axis++) result[axis] *= length
   return writeVector(out, result)
 }

@@ -91,7 +91,7 @@ export function setWorldRotation(world: World, eid: EntityId, rotation: Readonly
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
   requireNumbers(eid, 'rotation', readQuaternion(eid, rotation, unit), 4, true)
-  if (quat.length(unit) === 0) {
+  if (unit[0] === 0 && unit[1] === 0 && unit[2] === 0 && unit[3] === 0) {
     throw new TransformError('bad-value', `Entity ${eid}: rotation is all zeros. Pass a unit quaternion.`)
   }
   worldMatrix(state, eid, matrix, signs, isPlacedAsShown(state, eid))

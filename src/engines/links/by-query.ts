@@ -65,7 +65,11 @@ export class QueryLinks<Thing extends object> {
 
   /** Returns the errors that the user's functions threw. */
   follow(): unknown[] | undefined {
-    if (this.isFollowing || !this.followers.some(hasWork)) return undefined
+    // Apart, because a function with a closure in it allocates on every call.
+    return this.isFollowing || !this.followers.some(hasWork) ? undefined : this.workOff()
+  }
+
+  private workOff(): unknown[] | undefined {
     const { updater, backend, edits } = this.links.parts
     this.isFollowing = true
     for (let round = 0; round < MAX_ROUNDS && this.followers.some(hasWork); round++) {
