@@ -2,6 +2,7 @@
 
 import type { EntityId, World } from 'bitecs'
 import { mat4, quat, vec3 } from 'gl-matrix'
+import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
 import { currentStateOf } from '../hierarchy/helper-call.js'
 import { readAxis, rotationOfMatrix } from '../maths/axes.js'
@@ -34,8 +35,9 @@ export function getWorldPosition<Out extends Xy>(world: World, eid: EntityId, ou
 export function getWorldPosition(world: World, eid: EntityId, out?: vec3): vec3
 export function getWorldPosition(world: World, eid: EntityId, out: vec3 | Xy = vec3.create()): vec3 | Xy {
   const state = currentStateOf(world)
-  requireTransform(state.entities, eid)
-  if (!plainReaderOf(state).findOrigin(eid, result)) readAxis(result, matrixOf(world, eid), 3)
+  // `matrixOf` refuses any other.
+  const hasTransform = (state.entities.mask[eid] & (1 << Id.LocalToWorld)) !== 0 && typeof eid === 'number'
+  if (!hasTransform || !plainReaderOf(state).findOrigin(eid, result)) readAxis(result, matrixOf(world, eid), 3)
   return writeVector(out, result)
 }
 

@@ -9,6 +9,7 @@ import type { ReadingParts } from '../hierarchy/edits.js'
 import { eulerToQuaternion } from '../maths/euler.js'
 import { newQuaternion, newVector } from '../maths/scratch.js'
 import { hasBit, type Bitset } from '../memory/bitset.js'
+import type { IdSet } from '../memory/id-set.js'
 import { parentValues } from '../memory/storage.js'
 
 /** A walk that gets this far may be in a cycle, which the general way knows how to find. */
@@ -33,6 +34,7 @@ export class PlainReader {
   reads = 0
   parent: EntityId = 0
 
+  // Held here, as each step on the way to an array would cost as much as the maths.
   private readonly translation: readonly Float32Array[]
   private readonly rotation: readonly Float32Array[]
   private readonly scale: readonly Float32Array[]
@@ -40,6 +42,11 @@ export class PlainReader {
   private readonly namedParents: Uint32Array
   private readonly children: Bitset
   private readonly roots: Bitset
+  private readonly custom: Bitset
+  private readonly parentOf: Int32Array
+  private readonly localReads: Int32Array
+  private readonly masks: Int32Array
+  private readonly edited: IdSet
 
   constructor(private readonly parts: ReadingParts) {
     const values = parts.storage.values as readonly (readonly Float32Array[])[]
@@ -50,20 +57,25 @@ export class PlainReader {
     this.namedParents = parentValues(parts.storage)
     this.children = parts.storage.runs[Stage.LocalToParent]
     this.roots = parts.storage.runs[Stage.TrsToLocalToWorld]
+    this.custom = parts.storage.customInheritance
+    this.parentOf = parts.storage.parentOf
+    this.localReads = parts.storage.localReads
+    this.masks = parts.entities.mask
+    this.edited = parts.edits.needPlan
   }
 
   /** Finds `reads` and `parent`. Returns whether the entity is plain. */
   select(eid: EntityId): boolean {
-    const { storage, edits, entities } = this.parts
-    const parent = storage.parentOf[eid]
-    const isChild = hasBit(this.children, eid)
-    if (edits.needPlan.has(eid) || (isChild ? this.namedParents[eid] !== parent : !hasBit(this.roots, eid))) {
-      return this.selectByNewPlan(eid)
-    }
-    const reads = storage.localReads[eid]
+    const word = eid >> 5
+    const bit = 1 << eid
+    const parent = this.parentOf[eid]
+    const isChild = (this.children[word] & bit) !== 0
+    const isStale = isChild ? this.namedParents[eid] !== parent : (this.roots[word] & bit) === 0
+    if (isStale || (this.edited.size > 0 && this.edited.has(eid))) return this.selectByNewPlan(eid)
+    const reads = this.localReads[eid]
     this.parent = parent
-    this.reads = entities.mask[eid] & EULER_ANGLES ? reads | (storage.innerReads[eid] & EULER_ANGLES) : reads
-    return reads !== 0 && !(reads & MATRIX_FACTORS) && !(isChild && hasBit(storage.customInheritance, eid))
+    this.reads = this.masks[eid] & EULER_ANGLES ? reads | (this.parts.storage.innerReads[eid] & EULER_ANGLES) : reads
+    return reads !== 0 && (reads & MATRIX_FACTORS) === 0 && !(isChild && this.custom[word] & bit)
   }
 
   /** Fills `local` for the entity that was selected. */
@@ -101,21 +113,43 @@ export class PlainReader {
     return this.carryUp(this.parent, out)
   }
 
-  /** Takes `point` from the entity's space to the world. Returns false, and spoils it, unless all the way is plain. */
+  /** Takes `point` from the entity's space to the world. Returns false, and leaves it, unless all the way is plain. */
   carryUp(eid: EntityId, point: Float64Array): boolean {
-    const { local } = this
+    // prettier-ignore
+    let x = point[0], y = point[1], z = point[2]
     for (let depth = 0; eid; eid = this.parent, depth++) {
       if (depth === MAX_DEPTH || !this.select(eid)) return false
-      this.load(eid)
-      // prettier-ignore
-      const
-        x = point[0] * local[At.Scale], y = point[1] * local[At.Scale + 1], z = point[2] * local[At.Scale + 2],
-        qx = local[At.Rotation], qy = local[At.Rotation + 1], qz = local[At.Rotation + 2], qw = local[At.Rotation + 3],
-        ux = 2 * (qy * z - qz * y), uy = 2 * (qz * x - qx * z), uz = 2 * (qx * y - qy * x)
-      point[0] = local[At.Position] + x + qw * ux + qy * uz - qz * uy
-      point[1] = local[At.Position + 1] + y + qw * uy + qz * ux - qx * uz
-      point[2] = local[At.Position + 2] + z + qw * uz + qx * uy - qy * ux
+      const { reads, local, translation, rotation, scale } = this
+      if (reads & (1 << Id.NonUniformScale)) {
+        x *= scale[0][eid]
+        y *= scale[1][eid]
+        z *= scale[2][eid]
+      } else if (reads & (1 << Id.Scale)) {
+        x *= this.evenScale[eid]
+        y *= this.evenScale[eid]
+        z *= this.evenScale[eid]
+      }
+      if (reads & (1 << Id.Rotation)) {
+        const hasAngles = (reads & EULER_ANGLES) !== 0
+        if (hasAngles) this.loadAngles(eid)
+        // prettier-ignore
+        const
+          qx = hasAngles ? local[At.Rotation] : rotation[0][eid], qy = hasAngles ? local[At.Rotation + 1] : rotation[1][eid],
+          qz = hasAngles ? local[At.Rotation + 2] : rotation[2][eid], qw = hasAngles ? local[At.Rotation + 3] : rotation[3][eid],
+          ux = 2 * (qy * z - qz * y), uy = 2 * (qz * x - qx * z), uz = 2 * (qx * y - qy * x)
+        x += qw * ux + qy * uz - qz * uy
+        y += qw * uy + qz * ux - qx * uz
+        z += qw * uz + qx * uy - qy * ux
+      }
+      if (reads & (1 << Id.Translation)) {
+        x += translation[0][eid]
+        y += translation[1][eid]
+        z += translation[2][eid]
+      }
     }
+    point[0] = x
+    point[1] = y
+    point[2] = z
     return true
   }
 
