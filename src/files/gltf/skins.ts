@@ -29,7 +29,7 @@ function byUniqueName<Item>(named: readonly (readonly [unknown, Item])[]): Map<s
 
 function matchByName(nodes: readonly GltfNode[], entities: ReadonlyMap<unknown, EntityId>): Map<GltfNode, EntityId> {
   const eids = byUniqueName([...entities])
-  const named = [...byUniqueName(nodes.map((node) => [node, node]))]
+  const named = [...byUniqueName(Array.from(nodes, (node) => [node, node]))]
   return new Map(named.filter(([name]) => eids.has(name)).map(([name, node]) => [node, eids.get(name)!]))
 }
 
