@@ -1,9 +1,9 @@
 import type { ReadonlyQuat } from 'gl-matrix'
 import type { EulerOrder } from '../components/types.js'
 import { quaternionToEuler } from './euler.js'
+import { FULL_CIRCLE } from './plane.js'
 import { newVector } from './scratch.js'
 
-const FULL_CIRCLE = 2 * Math.PI
 /** A middle angle whose cosine is under this is a right angle, up to float32 rounding. */
 const GIMBAL_LOCK = 1e-6
 

@@ -2,6 +2,9 @@
 
 export const FULL_CIRCLE = 2 * Math.PI
 
+/** Radians. Float32 rounding stays under this. */
+export const SAME_ANGLE = 1e-5
+
 export const newPlaneMatrix = (): Float64Array => Float64Array.of(1, 0, 0, 1, 0, 0)
 
 /** What the 4×4 matrix that starts at `at` does within the plane. */

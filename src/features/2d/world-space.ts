@@ -9,7 +9,7 @@ import { readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
 import { detachIfOrphan } from '../../hierarchy/reconcile.js'
 import { readAxis } from '../../maths/axes.js'
-import { nearestTurn, toPlane } from '../../maths/plane.js'
+import { nearestTurn, SAME_ANGLE, toPlane } from '../../maths/plane.js'
 import { newMatrix, newVector } from '../../maths/scratch.js'
 import { readPoint, type Vector } from '../../maths/vectors.js'
 import { isNoWay } from '../../maths/way.js'
@@ -22,9 +22,6 @@ import { worldMatrix } from '../../space/world-matrix.js'
 import { multiplyBy, translateBy } from '../../systems/factors.js'
 import { composeTrs } from '../../systems/trs.js'
 import { beginPlainTurn, findPlainTurn, finishPlainTurn } from './plain-turn.js'
-
-/** Radians. Float32 rounding stays under this. */
-const SAME_ANGLE = 1e-5
 
 const [matrix, forOrigin, forAxes] = [newMatrix(), newMatrix(), newMatrix()]
 const [direction, centre, signs] = [newVector(), newVector(), newVector()]

@@ -5,12 +5,12 @@ import { Id } from '../../components/ids.js'
 import { eulerStageOf } from '../../components/rules.js'
 import { eulerToQuaternion } from '../../maths/euler.js'
 import { turnToQuaternion } from '../../maths/nearest-euler.js'
+import { FULL_CIRCLE } from '../../maths/plane.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
 import { slerpFrom } from '../../maths/slerp.js'
 import { acceptValue, readValue, writeValue } from '../../memory/values.js'
 import { History } from './history.js'
 
-const FULL_CIRCLE = 2 * Math.PI
 /** The backends' sines differ from JavaScript's by less. */
 const ROUNDING = 1e-6
 const [start, end, from, to] = [newQuaternion(), newQuaternion(), newQuaternion(), newQuaternion()]

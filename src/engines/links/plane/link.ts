@@ -1,15 +1,13 @@
 import type { EntityId } from 'bitecs'
 import { has } from '../../../components/catalog.js'
 import { Id } from '../../../components/ids.js'
-import { FULL_CIRCLE, newPlaneMatrix } from '../../../maths/plane.js'
+import { FULL_CIRCLE, newPlaneMatrix, SAME_ANGLE } from '../../../maths/plane.js'
 import { pushLinkOf } from '../overrides.js'
 import { Exchange } from './exchange.js'
 import type { PlaneLinks } from './links.js'
 import type { Space } from './space.js'
 import { dropRounding, Flat, newValues, splitMatrix, storeChecksum } from './values.js'
 
-/** Radians. Float32 rounding stays under this. */
-const SAME_ANGLE = 1e-5
 /** A cycle of parents must not hold a push up. */
 const MAX_DEPTH = 1000
 
