@@ -1,6 +1,7 @@
 import { addEntity, createWorld } from 'bitecs'
 import {
   addTransform,
+  cloneHierarchy,
   getChangedEntities,
   getWorldPosition,
   getWorldRotation,
@@ -14,11 +15,22 @@ import {
   type TransformOptions,
 } from 'bitecs-transforms'
 import { addTransform2d, aimAt, getWorldMatrix2d } from 'bitecs-transforms/2d'
-import { animationSystem, playClip } from 'bitecs-transforms/animation'
+import {
+  addAnimator,
+  animationSystem,
+  blendClip,
+  createClip,
+  editClip,
+  getClipEvents,
+  playClip,
+  readThreeClips,
+  setRootMotion,
+} from 'bitecs-transforms/animation'
 import { createCrowd, crowdSystem, spawnMember } from 'bitecs-transforms/crowd'
 import { setInheritance } from 'bitecs-transforms/inheritance'
 import { addInterpolation, interpolationSystem, runFixedStep } from 'bitecs-transforms/motion'
 import { linkPixi, pullFromPixiSystem, pushToPixiSystem, type LinkOptions } from 'bitecs-transforms/pixi'
+import { convertThree } from 'bitecs-transforms/three'
 import { getHeapStatistics } from 'node:v8'
 import { PerspectiveCamera, Quaternion, Scene, Vector3 } from 'three'
 import { createCharacter } from '../examples/models/character.js'
@@ -56,6 +68,36 @@ export function measureGarbage(name: SceneName, options: TransformOptions, size:
 
 const FEATURE_FRAMES = {
   animation: (options: TransformOptions) => createCharacters(createCharacter(), 2, 10, options).update,
+  player(options: TransformOptions): () => unknown {
+    const world = createWorld()
+    registerTransforms(world, options)
+    const { scene, animations } = createCharacter()
+    const events = [0, 0.3, 0.6].map((time) => ({ time, name: 'step' }))
+    const [idle, walk, cheer] = readThreeClips(animations).map((clip) => editClip(clip, { events }))
+    const turn = createClip({
+      tracks: [{ target: 'Head', component: 'PostRotationEulerYXZ', times: [0, 1], values: [0, 0, 0, 1, 2, 3] }],
+    })
+    const entities = convertThree(world, scene)
+    const player = entities.get(scene)!
+    addAnimator(world, player, entities)
+    setRootMotion(world, player, 'Hips')
+    blendClip(world, player, turn, { layer: 2, additive: true })
+    const players = Array.from({ length: 10 }, () => cloneHierarchy(world, player).get(player)!)
+    // Whole numbers, as V8 boxes a fraction that it reads from options of several shapes.
+    const [gait, upper] = [
+      { sync: true, weight: 1 },
+      { layer: 1, mask: 'Head', restart: false, fade: 1 },
+    ]
+    return () => {
+      for (let at = 0; at < players.length; at++) {
+        blendClip(world, players[at], idle, gait)
+        blendClip(world, players[at], walk, gait)
+        playClip(world, players[at], cheer, upper)
+      }
+      // Long enough to pass an event on every frame.
+      return getClipEvents(transformSystem(animationSystem(world, 0.45)))
+    }
+  },
   motion(options: TransformOptions): () => unknown {
     const { world, eids } = createOurs(createScene('crowd', 50), options)
     const modes = ['all', 'position', 'no-rotation', 'no-scale'] as const

@@ -146,13 +146,13 @@ function skins(): void {
 
 function characters(): void {
   const rows = MODELS.flatMap((file) =>
-    [1, 2].map((blended) => {
+    ([1, 2, 'layers'] as const).map((blend) => {
       const [three, ...ours] = (['three.js', 'simd', 'js'] as const).map((name) =>
-        best('characters', name, file, blended, CHARACTERS),
+        best('characters', name, file, blend, CHARACTERS),
       )
       return [
         basename(file) || 'Ours',
-        String(blended),
+        String(blend),
         figure(three),
         ...ours.map((time) => `${figure(time)} (${times(three / time)})`),
       ]

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import type { Blend } from './characters.js'
 
 const MEASUREMENTS = {
   frames: async () => (await import('./frames.js')).measureFrames,
@@ -16,8 +17,8 @@ const MEASUREMENTS = {
   links: async () => (await import('./links.js')).measureLinks,
   characters: async () => {
     const { loadModel, timeCharacters } = await import('./characters.js')
-    return async (subject: 'three.js' | 'simd' | 'js', file: string, blended: number, count: number) =>
-      timeCharacters(subject, await loadModel(file ? readFileSync(file) : undefined), blended, count)
+    return async (subject: 'three.js' | 'simd' | 'js', file: string, blend: Blend, count: number) =>
+      timeCharacters(subject, await loadModel(file ? readFileSync(file) : undefined), blend, count)
   },
   glue: async () => (await import('./glue.js')).measureGlue,
   skins: async () => (await import('./skins.js')).measureSkins,

@@ -2,17 +2,24 @@ export { readThreeClips } from '../engines/three/clips.js'
 export {
   addAnimator,
   animationSystem,
-  blendClip,
+  getClipEvents,
   getClipTime,
+  getClipWeight,
   getEndedClips,
   getMorphWeights,
-  playClip,
   removeAnimator,
   setAnimatorSpeed,
   setClipTime,
-  stopClip,
-  type BlendOptions,
-  type PlayOptions,
+  setRootMotion,
 } from '../features/animation/animation.js'
-export { createClip, type Clip, type ClipDefinition, type TrackDefinition } from '../features/animation/clip.js'
+export {
+  createClip,
+  type Clip,
+  type ClipDefinition,
+  type ClipEvent,
+  type TrackDefinition,
+} from '../features/animation/clip.js'
+export { editClip, type ClipEdits } from '../features/animation/edit-clip.js'
+export type { BlendOptions, PlayOptions } from '../features/animation/options.js'
+export { blendClip, playClip, stopClip } from '../features/animation/play.js'
 export { readGltfClips } from '../files/gltf/clips.js'

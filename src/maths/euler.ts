@@ -35,7 +35,7 @@ export function quaternionToEuler(out: Float64Array, from: ReadonlyQuat, order: 
   const sine = parity * Math.sin(first)
   const cosine = Math.cos(first)
   out[i] = first
-  out[j] = Math.atan2(-parity * m[3 * i + k], Math.hypot(m[3 * i + i], m[3 * i + j]))
+  out[j] = Math.atan2(-parity * m[3 * i + k], Math.sqrt(m[3 * i + i] ** 2 + m[3 * i + j] ** 2))
   // From what the first angle leaves over, which stays right in gimbal lock, where the first is arbitrary.
   out[k] = parity * Math.atan2(sine * m[3 * k + i] - cosine * m[3 * j + i], cosine * m[3 * j + j] - sine * m[3 * k + j])
   return out

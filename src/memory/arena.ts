@@ -52,6 +52,11 @@ export class Arena {
     if (owner && this.byEntity.delete(eid)) owner.release()
   }
 
+  /** Throws if even an empty arena would have no room for such a block. */
+  requireFit(bytes: number, purpose: string): void {
+    if (this.start + bytes > this.buffer.byteLength) throw this.roomError(bytes, purpose)
+  }
+
   // The rest is for `Owner` and `Growable`.
 
   /** What a block of that many bytes takes up. */
@@ -69,14 +74,10 @@ export class Arena {
 
   /** The same, but gives up what is idle or spare before it fails. `purpose` names the block in the error. */
   take(bytes: number, purpose: string): number {
-    let address = this.takeIfFree(bytes)
-    if (address === undefined && this.start + bytes <= this.buffer.byteLength) address = this.makeRoom(bytes)
-    if (address !== undefined) return address
-    throw new TransformError(
-      'capacity',
-      `There is no room for ${purpose}, which needs ${bytes} bytes. ` +
-        `Raise featureMemory (${this.featureMemory}) in registerTransforms.`,
-    )
+    this.requireFit(bytes, purpose)
+    const address = this.takeIfFree(bytes) ?? this.makeRoom(bytes)
+    if (address === undefined) throw this.roomError(bytes, purpose)
+    return address
   }
 
   /** Zeroes the block here rather than in `take`, so that pages which are never used stay untouched. */
@@ -85,6 +86,14 @@ export class Arena {
     new Uint8Array(this.buffer, address, this.roomFor(bytes)).fill(0)
     this.ranges.free((address - this.start) / ALIGNMENT, unitsOf(bytes))
     this.usedBytes -= this.roomFor(bytes)
+  }
+
+  private roomError(bytes: number, purpose: string): TransformError {
+    return new TransformError(
+      'capacity',
+      `There is no room for ${purpose}, which needs ${bytes} bytes. ` +
+        `Raise featureMemory (${this.featureMemory}) in registerTransforms.`,
+    )
   }
 
   private makeRoom(bytes: number): number | undefined {

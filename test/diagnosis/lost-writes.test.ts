@@ -1,4 +1,4 @@
-import { addComponent, addEntity, addPrefab, IsA, Prefab, registerComponents, set } from 'bitecs'
+import { addComponent, addEntity, addPrefab, IsA, Prefab, registerComponents, removeComponent, set } from 'bitecs'
 import {
   addTransform,
   cloneHierarchy,
@@ -99,11 +99,11 @@ test('a misspelt option is told, once', () => {
 })
 
 test('a clip whose component has gone is told', () => {
-  const { world, spawn, update, warnings } = setUp()
+  const { world, spawn, update, warnings, Scale } = setUp()
   const coin = spawn({ scale: 1 })
   addAnimator(world, coin, new Map([['coin', coin]]))
   playClip(world, coin, createClip({ tracks: [{ target: 'coin', component: 'Scale', times: [0, 1], values: [1, 2] }] }))
-  addTransform(world, coin, { scale: [1, 2, 3] })
+  removeComponent(world, coin, Scale)
   animationSystem(world, 0.1)
   update()
   expect(warnings).toMatchObject([{ code: 'lost-target', entities: [coin] }])

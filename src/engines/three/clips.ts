@@ -36,6 +36,7 @@ const INTERPOLATE_DISCRETE = 2300
 const INTERPOLATE_LINEAR = 2301
 const ZERO_SLOPE_ENDING = 2401
 const ADDITIVE_BLEND_MODE = 2501
+const NO_ROTATION = [0, 0, 0, 1]
 /** Per pair of keys, for the curves that only three.js can evaluate. */
 const CURVE_STEPS = 32
 
@@ -76,13 +77,7 @@ function readField(field: string | undefined, component: TrackComponent): number
 function readThreeClip(clip: ThreeClip): Clip {
   const { name, duration, tracks: sources, blendMode } = Object(clip) as ThreeClip & { blendMode?: number }
   if (!Array.isArray(sources)) throw clipError(name, `it must be an AnimationClip, but is ${show(clip)}`)
-  if (blendMode === ADDITIVE_BLEND_MODE) {
-    throw new TransformError(
-      'bad-clip',
-      `Clip ${show(name)} is additive. Pass the plain clip, and blend it with a mask.`,
-    )
-  }
-  const tracks: (TrackDefinition & Pick<Track, 'usesNodeOrder'>)[] = []
+  const tracks: (TrackDefinition & Pick<Track, 'usesNodeOrder' | 'fixedRotation'>)[] = []
   const skipped: string[] = []
   for (const [index, track] of (sources as (ThreeTrack & Interpolating)[]).entries()) {
     if (typeof track?.name !== 'string') throw clipError(name, `track ${index} has no name`)
@@ -96,6 +91,7 @@ function readThreeClip(clip: ThreeClip): Clip {
         component,
         field: readField(field, component),
         usesNodeOrder,
+        fixedRotation: usesNodeOrder ? NO_ROTATION : undefined,
         ...readKeys(track),
       })
     }
@@ -105,6 +101,7 @@ function readThreeClip(clip: ThreeClip): Clip {
     duration: typeof duration === 'number' && duration < 0 ? undefined : duration,
     tracks,
     skipped,
+    isAdditive: blendMode === ADDITIVE_BLEND_MODE,
   })
 }
 

@@ -2,80 +2,133 @@ import type { EntityId } from 'bitecs'
 import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { CommandList } from './commands.js'
-import { Layer } from './layer.js'
-import type { Pose } from './pose.js'
+import type { Joints } from './joints.js'
+import { Playback, UNMASKED, type Tier } from './playback.js'
+import { RootMotion } from './root-motion.js'
 
 /** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
 const UNSEEN_WEIGHT = 1e-5
 
+function inBlendOrder(a: Playback, b: Playback): number {
+  if (a.isAdditive !== b.isAdditive) return a.isAdditive ? 1 : -1
+  return a.layer - b.layer || (a.isAdditive ? 0 : a.tier.rank - b.tier.rank) || a.serial - b.serial
+}
+
 /** The clips that play on one entity's rig. */
 export class Animator {
-  /** In the order in which they were started. */
-  readonly layers: Layer[] = []
+  /** In the order in which they are blended: by layer and tier, and the additive ones last. */
+  readonly playbacks: Playback[] = []
   speed = 1
+  rootMotion: RootMotion | undefined = undefined
   /** Whether it is in the list of those that the next frame looks at. */
   isAwake = false
   /** A frame passed it over for being a prefab, so it is woken when the tag comes off. */
   wasPassedOver = false
+  private serial = 0
 
   constructor(
     readonly entity: EntityId,
     readonly owner: Owner,
-    readonly pose: Pose,
+    readonly joints: Joints,
     private readonly commands: CommandList,
   ) {}
 
   get isRunning(): boolean {
-    for (let index = 0; index < this.layers.length; index++) if (this.layers[index].isRunning) return this.speed !== 0
+    const { playbacks } = this
+    for (let index = 0; index < playbacks.length; index++) if (playbacks[index].isRunning) return this.speed !== 0
     return false
   }
 
-  /** The clip's newest layer, even if it is fading out. */
-  find(clip: Clip): Layer | undefined {
-    for (let index = this.layers.length - 1; index >= 0; index--) {
-      const layer = this.layers[index]
-      if (layer.clip === clip) return layer
+  /** The clip's newest playback, on one layer or on any. One that is fading out counts only if there is no other. */
+  find(clip: Clip, layer?: number): Playback | undefined {
+    let found: Playback | undefined
+    for (let index = 0; index < this.playbacks.length; index++) {
+      const each = this.playbacks[index]
+      if (each.clip !== clip || (layer !== undefined && each.layer !== layer)) continue
+      if (!found || (found.isLeaving === each.isLeaving ? each.serial > found.serial : found.isLeaving)) found = each
     }
-    return undefined
+    return found
   }
 
-  /** Adds a layer with no weight. If there is no room, nothing changes. */
-  add(clip: Clip, mask?: readonly number[]): Layer {
-    const { pose } = this
-    const layer = this.owner.build((owner) => {
-      const binding = pose.rig.acquire(clip, owner, mask)
-      this.commands.reserveFor(owner)
-      pose.reserve(binding)
-      return new Layer(binding, owner)
+  /** Adds a playback with no weight. If there is no room, nothing changes. End the edit with `settle`. */
+  add(clip: Clip, mask?: readonly number[]): Playback {
+    const { joints } = this
+    const playback = this.owner.build((owner) => {
+      const binding = joints.rig.acquire(clip, owner, mask)
+      this.commands.reserveFor(owner, joints.rig)
+      joints.reserve(binding)
+      return new Playback(binding, owner, ++this.serial)
     })
-    pose.drive(layer.binding)
-    this.layers.push(layer)
-    return layer
+    this.playbacks.push(playback)
+    return playback
   }
 
-  fadeOut(layer: Layer, seconds: number): void {
-    layer.isLeaving = true
-    layer.fadeTo(0, layer.weight < UNSEEN_WEIGHT ? 0 : seconds)
+  /** A mask keeps its rank for as long as any clip on the layer has it, and a new one comes out on top. */
+  tierFor(playback: Playback): Tier {
+    const { maskKey } = playback.binding
+    if (!maskKey) return UNMASKED
+    const peer = this.playbacks.find(({ layer, tier }) => layer === playback.layer && tier.maskKey === maskKey)
+    return peer?.tier ?? { maskKey, rank: ++this.serial }
   }
 
-  dropFadedLayers(): void {
-    const { layers, pose } = this
-    for (let index = layers.length - 1; index >= 0; index--) {
-      if (!layers[index].isGone) continue
-      const [{ binding, owner }] = layers.splice(index, 1)
-      pose.release(binding)
-      owner.release()
+  /** Fades the playback in, and all else on its layer out, so that their weights add up all the way. */
+  replaceLayerWith(playback: Playback, seconds: number): void {
+    const others = this.playbacks.filter((other) => other !== playback && other.layer === playback.layer)
+    const blended = others.filter(({ isAdditive }) => !isAdditive)
+    playback.tier = this.tierFor(playback)
+    // Were one to cover the other instead, the pose below would show through in mid-fade.
+    if (blended.every(({ tier }) => tier === blended[0].tier)) for (const other of blended) other.tier = playback.tier
+    for (const other of others) {
+      other.isLeaving = true
+      other.isReplaced ||= other.clip === playback.clip
+      other.fadeTo(0, other.weight < UNSEEN_WEIGHT ? 0 : seconds)
     }
+    playback.isLeaving = playback.isReplaced = false
+    playback.fadeTo(1, seconds)
+  }
+
+  /** Whether `replaceLayerWith` has nothing to add. */
+  hasLayerToItself(playback: Playback): boolean {
+    for (let index = 0; index < this.playbacks.length; index++) {
+      const other = this.playbacks[index]
+      if (other !== playback && other.layer === playback.layer && !other.isLeaving) return false
+    }
+    return !playback.isLeaving && playback.targetWeight === 1
+  }
+
+  stop(playback: Playback, seconds: number): void {
+    playback.isLeaving = true
+    playback.keepFadingTo(0, playback.weight < UNSEEN_WEIGHT ? 0 : seconds)
+  }
+
+  /** Ends an edit that may have changed which clips play, or their order. */
+  settle(added?: Playback): void {
+    const { playbacks } = this
+    const gone = playbacks.filter(({ isGone }) => isGone)
+    playbacks.splice(0, playbacks.length, ...playbacks.filter(({ isGone }) => !isGone).sort(inBlendOrder))
+    if (added || gone.length > 0)
+      this.joints.follow(
+        playbacks.map(({ binding }) => binding),
+        added?.binding,
+      )
+    for (const { owner } of gone) owner.release()
+  }
+
+  /** Allocates nothing unless a clip has faded out. */
+  dropFaded(): void {
+    for (let index = 0; index < this.playbacks.length; index++) if (this.playbacks[index].isGone) return this.settle()
   }
 
   copyFrom(source: Animator): void {
-    this.pose.copyFrom(source.pose)
+    this.joints.copyFrom(source.joints)
     this.speed = source.speed
-    for (const layer of source.layers) {
+    this.serial = source.serial
+    this.rootMotion = source.rootMotion && new RootMotion(source.rootMotion.node)
+    for (const playback of source.playbacks) {
       this.owner.build((owner) => {
-        owner.hold(layer.binding.owner)
-        this.commands.reserveFor(owner)
-        this.layers.push(new Layer(layer.binding, owner).continueFrom(layer))
+        owner.hold(playback.binding.owner)
+        this.commands.reserveFor(owner, this.joints.rig)
+        this.playbacks.push(new Playback(playback.binding, owner, playback.serial).continueFrom(playback))
       })
     }
   }

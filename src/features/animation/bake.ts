@@ -1,139 +1,210 @@
-// Turns a clip into rows of polynomials on shared time lines, so that sampling is the same few steps for every track.
+// Fits a polynomial to each curve on each row of its block.
 import { newQuaternion } from '../../maths/scratch.js'
-import { isQuaternion, widthOf, type Clip } from './clip.js'
-import { evaluateCurve, findKey, termsOf, type Curve } from './curves.js'
+import { widthOf, type Track } from './clip.js'
+import type { Curve } from './curves.js'
 import { Block } from './format.js'
+import { alignedWords, bakedBytes, groupsOf, isSameList, rowWordsOf, type PlannedBlock } from './plan-blocks.js'
 
-/** A fitted quaternion may be this far from the true one. Where it is further, its stretch of time is halved. */
+/** A fitted quaternion may be this far from the true one. Where it is further, its row is halved. */
 const FIT_TOLERANCE = 1e-5
+/** Over an arc of φ, a cubic strays from slerp by φ⁴ / 1944. */
+const LONGEST_ARC = (1944 * FIT_TOLERANCE) ** 0.25
+/** Of a key's squared length. Files that store keys in 16 bits are within it. */
+const UNIT_TOLERANCE = 1e-4
 const MAX_HALVINGS = 6
-/** A block is split while its shared time line takes this many times the room of its tracks' own keys. */
-const MAX_GROWTH = 8
-const SMALL_BLOCK_KEYS = 50_000
 
-export interface BakedBlock {
-  readonly curves: readonly Curve[]
-  readonly terms: number
-  readonly times: readonly number[]
-}
+const [a, b, c, d, probe] = Array.from({ length: 5 }, newQuaternion)
+const probed = new Float32Array(64)
 
-const samples = [0, 1, 2, 3].map(newQuaternion)
-const probe = newQuaternion()
-/** Per field, per term. */
-const coefficients = new Float64Array(16)
-
-/** Fits `coefficients` to the curve between two times that have none of its keys between them. */
-function fit(curve: Curve, terms: number, start: number, end: number): void {
-  const key = findKey(curve.track.times, start)
-  for (let at = 0; at < terms; at++)
-    evaluateCurve(curve, key, start + (at && ((end - start) * at) / (terms - 1)), samples[at])
-  for (let field = 0; field < curve.fields; field++) {
-    const [a, b, c, d] = [samples[0][field], samples[1][field], samples[2][field], samples[3][field]]
-    coefficients[field * 4] = a
+/** Writes the polynomial for one row, where `curve.key` is the last before it, with its terms four floats apart. */
+function fit(curve: Curve, terms: number, times: Float32Array, row: number, out: Float32Array, at: number): void {
+  const start = times[row]
+  const length = row + 1 < times.length ? times[row + 1] - start : 0
+  curve.time = start
+  curve.evaluate(a)
+  curve.time = start + length
+  if (terms > 1) curve.evaluate(d)
+  if (terms === 4) {
+    curve.time = start + length / 3
+    curve.evaluate(b)
+    curve.time = start + (2 * length) / 3
+    curve.evaluate(c)
+  }
+  for (let field = 0; field < curve.fields; field++, at += 4 * terms) {
+    const whole = d[field] - a[field]
+    out[at] = a[field]
+    if (terms === 2) out[at + 4] = whole
+    if (terms < 4) continue
     // The cubic through four evenly spaced values, in differences so that a constant stays exact.
-    coefficients[field * 4 + 1] = terms === 2 ? b - a : 9 * (b - a) - 4.5 * (c - a) + (d - a)
-    coefficients[field * 4 + 2] = -22.5 * (b - a) + 18 * (c - a) - 4.5 * (d - a)
-    coefficients[field * 4 + 3] = 13.5 * (b - c) + 4.5 * (d - a)
+    const third = b[field] - a[field]
+    const twoThirds = c[field] - a[field]
+    out[at + 4] = 9 * third - 4.5 * twoThirds + whole
+    out[at + 8] = -22.5 * third + 18 * twoThirds - 4.5 * whole
+    out[at + 12] = 13.5 * (third - twoThirds) + 4.5 * whole
   }
 }
 
-function fitsWell(curve: Curve, start: number, end: number): boolean {
-  fit(curve, 4, start, end)
-  // A cubic through those four values strays most near the ends.
-  return [0.125, 0.875].every((u) => {
-    evaluateCurve(curve, findKey(curve.track.times, start), start + u * (end - start), probe)
-    return probe.every((value, field) => {
-      const [a, b, c, d] = coefficients.subarray(field * 4)
-      return Math.abs(a + u * (b + u * (c + u * d)) - value) <= FIT_TOLERANCE
-    })
-  })
+/** `ends` are two times with none of the curve's keys between them. */
+function fitsWell(curve: Curve, ends: Float32Array): boolean {
+  const { times, interpolation } = curve.track
+  curve.time = ends[0]
+  const { key } = curve.findKey()
+  if (key < 0 || key === times.length - 1) return true
+  if (interpolation === 'linear') {
+    const arc = Math.acos(Math.min(Math.abs(curve.cosineAfter(key)), 1))
+    return arc * (ends[1] - ends[0]) <= LONGEST_ARC * (times[key + 1] - times[key])
+  }
+  fit(curve, 4, ends, 0, probed, 0)
+  // A cubic through four even samples strays most near the ends.
+  for (let u = 0.125; u < 1; u += 0.75) {
+    curve.time = ends[0] + u * (ends[1] - ends[0])
+    curve.evaluate(probe)
+    for (let field = 0, at = 0; field < 4; field++, at += 16) {
+      const fitted = probed[at] + u * (probed[at + 4] + u * (probed[at + 8] + u * probed[at + 12]))
+      if (Math.abs(fitted - probe[field]) > FIT_TOLERANCE) return false
+    }
+  }
+  return true
 }
 
-function sharedTimes(curves: readonly Curve[]): number[] {
-  const times = new Set([0])
-  for (const track of new Set(curves.map(({ track }) => track)))
-    for (const time of track.times) if (time > 0) times.add(time)
-  return [...times].sort((a, b) => a - b)
+function mayNeedMoreRows(curve: Curve): boolean {
+  const { times, interpolation } = curve.track
+  const least = Math.cos(LONGEST_ARC)
+  if (interpolation !== 'linear') return true
+  for (let key = 0; key + 1 < times.length; key++) if (Math.abs(curve.cosineAfter(key)) < least) return true
+  return false
 }
 
 /** Slerp is no polynomial, so fast rotations need more rows than they have keys. */
-function refine(curves: readonly Curve[], times: readonly number[]): number[] {
+export function refine(block: PlannedBlock): PlannedBlock {
+  const { curves, terms, times } = block
+  if (terms !== 4 || curves[0].fields !== 4) return block
+  const fast = curves.filter(mayNeedMoreRows)
+  if (fast.length === 0) return block
   const refined = [0]
-  for (const keyTime of times.slice(1)) {
-    const pending = [[keyTime, 0]]
-    for (let next; (next = pending.pop());) {
-      const [start, [end, halvings]] = [refined.at(-1)!, next]
-      const middle = Math.fround((start + end) / 2)
-      const mayHalve = halvings < MAX_HALVINGS && start < middle && middle < end
-      if (mayHalve && !curves.every((curve) => fitsWell(curve, start, end)))
-        pending.push([end, halvings + 1], [middle, halvings + 1])
-      else refined.push(end)
-    }
+  const ends = new Float32Array(2)
+  const addUpTo = (end: number, halvings: number): void => {
+    const start = refined[refined.length - 1]
+    const middle = Math.fround((start + end) / 2)
+    ends[0] = start
+    ends[1] = end
+    const mayHalve = halvings < MAX_HALVINGS && start < middle && middle < end
+    if (!mayHalve || fast.every((curve) => fitsWell(curve, ends))) return void refined.push(end)
+    addUpTo(middle, halvings + 1)
+    addUpTo(end, halvings + 1)
   }
-  return refined
+  for (let row = 1; row < times.length; row++) addUpTo(times[row], 0)
+  return { curves, terms, times: Float32Array.from(refined) }
 }
 
-export function planBlocks(clip: Clip): BakedBlock[] {
-  const kinds = new Map<number, Curve[]>()
-  for (const track of clip.tracks) {
-    const fields = isQuaternion(track) ? 4 : 1
-    for (let field = 0; field < widthOf(track); field += fields) {
-      const curve: Curve = { track, field, fields }
-      const kind = fields * 8 + termsOf(curve)
-      if (!kinds.get(kind)?.push(curve)) kinds.set(kind, [curve])
-    }
-  }
-  const blocks: BakedBlock[] = []
-  const pending = [...kinds].map(([kind, curves]) => ({ terms: kind % 8, curves }))
-  for (const { terms, curves } of pending) {
-    const times = terms === 1 ? [0] : sharedTimes(curves)
-    const ownKeys = curves.reduce((sum, { track }) => sum + track.times.length, 0)
-    if (curves.length > 4 && times.length * curves.length > SMALL_BLOCK_KEYS + MAX_GROWTH * ownKeys) {
-      const half = Math.ceil(curves.length / 8) * 4
-      pending.push({ terms, curves: curves.slice(0, half) }, { terms, curves: curves.slice(half) })
-    } else {
-      blocks.push({ curves, terms, times: terms === 4 && curves[0].fields === 4 ? refine(curves, times) : times })
-    }
-  }
-  return blocks
+interface RowMap {
+  readonly keys: Float32Array
+  /** By row: the last key at or before it. */
+  readonly keyOf: Int32Array
+  /** By row: whether it runs from that key to the next, as most do. The last never does. */
+  readonly spansKeys: Uint8Array
 }
 
-export const groupsOf = ({ curves }: BakedBlock): number => Math.ceil(curves.length / 4)
-const alignedWords = (words: number): number => Math.ceil(words / 4) * 4
-const rowWordsOf = (block: BakedBlock): number => groupsOf(block) * block.curves[0].fields * block.terms * 4
+function mapRows(keys: Float32Array, times: Float32Array): RowMap {
+  const keyOf = new Int32Array(times.length)
+  const spansKeys = new Uint8Array(times.length)
+  for (let row = 0, key = -1; row < times.length; row++) {
+    while (key + 1 < keys.length && keys[key + 1] <= times[row]) key++
+    keyOf[row] = key
+    spansKeys[row] = Number(keys[key] === times[row] && key + 1 < keys.length && keys[key + 1] === times[row + 1])
+  }
+  return { keys, keyOf, spansKeys }
+}
 
-export function bakedBytes(blocks: readonly BakedBlock[]): number {
-  const wordsOf = (block: BakedBlock): number =>
-    alignedWords(2 * block.times.length) + block.times.length * rowWordsOf(block)
-  return 4 * blocks.reduce((sum, block) => sum + wordsOf(block), alignedWords((blocks.length + 1) * Block.Length))
+// The two quick ways are small loops of their own, so that a first clip does not wait long for V8 to optimise them.
+
+function fitLines(curve: Curve, { keyOf, spansKeys }: RowMap, out: Float32Array, at: number, rowWords: number): void {
+  const { values } = curve.track
+  const width = widthOf(curve.track) | 0
+  for (let row = 0; row < keyOf.length; row++, at += rowWords) {
+    if (!spansKeys[row]) continue
+    const from = keyOf[row] * width + curve.field
+    out[at] = values[from]
+    out[at + 4] = values[from + width] - values[from]
+  }
+}
+
+function fitArc(values: Float32Array, from: number, out: Float32Array, at: number): void {
+  let cosine = 0
+  for (let field = from; field < from + 4; field++) cosine += values[field] * values[field + 4]
+  const third = Math.cos(Math.acos(Math.min(Math.abs(cosine), 1)) / 3)
+  // sin(θ/3) / sin θ and sin(2θ/3) / sin θ.
+  const far = 1 / (4 * third * third - 1)
+  const near = 2 * third * far
+  const sign = cosine < 0 ? -1 : 1
+  // The terms of `fit`'s cubic, for each of the two keys' weights.
+  const start1 = 9 * near - 4.5 * far - 5.5
+  const start2 = -22.5 * near + 18 * far + 9
+  const end1 = sign * (9 * far - 4.5 * near + 1)
+  const end2 = sign * (-22.5 * far + 18 * near - 4.5)
+  const both3 = 13.5 * (near - far) - 4.5
+  for (let field = from; field < from + 4; field++, at += 16) {
+    const start = values[field]
+    const end = values[field + 4]
+    out[at] = start
+    out[at + 4] = start1 * start + end1 * end
+    out[at + 8] = start2 * start + end2 * end
+    out[at + 12] = both3 * (start - sign * end)
+  }
+}
+
+function fitArcs(
+  { track }: Curve,
+  { keyOf, spansKeys }: RowMap,
+  out: Float32Array,
+  at: number,
+  rowWords: number,
+): void {
+  for (let row = 0; row < keyOf.length; row++, at += rowWords)
+    if (spansKeys[row]) fitArc(track.values, 4 * keyOf[row], out, at)
+}
+
+function hasUnitKeys({ values }: Track): boolean {
+  for (let at = 0; at < values.length; at += 4) {
+    const square = values[at] ** 2 + values[at + 1] ** 2 + values[at + 2] ** 2 + values[at + 3] ** 2
+    if (Math.abs(square - 1) > UNIT_TOLERANCE) return false
+  }
+  return true
+}
+
+function writeRows(block: PlannedBlock, floats: Float32Array, data: number): void {
+  const { curves, terms, times } = block
+  const rowWords = rowWordsOf(block)
+  let rows = mapRows(curves[0].track.times, times)
+  for (const [lane, curve] of curves.entries()) {
+    const { track, fields } = curve
+    const first = data + (lane >> 2) * fields * terms * 4 + (lane & 3)
+    if (!isSameList(track.times, rows.keys)) rows = mapRows(track.times, times)
+    const isLinear = terms > 1 && track.interpolation === 'linear'
+    const isQuick = isLinear && (fields === 1 || hasUnitKeys(track))
+    if (isQuick) (fields === 1 ? fitLines : fitArcs)(curve, rows, floats, first, rowWords)
+    for (let row = 0; row < times.length; row++) {
+      if (isQuick) row = rows.spansKeys.indexOf(0, row)
+      curve.key = rows.keyOf[row]
+      fit(curve, terms, times, row, floats, first + row * rowWords)
+    }
+  }
 }
 
 /** Writes the blocks into `bakedBytes` of zeros. */
-export function writeBlocks(blocks: readonly BakedBlock[], buffer: ArrayBufferLike, address: number): void {
+export function writeBlocks(blocks: readonly PlannedBlock[], buffer: ArrayBufferLike, address: number): void {
   const floats = new Float32Array(buffer, address, bakedBytes(blocks) / 4)
   const words = new Uint32Array(buffer, address, floats.length)
   let at = alignedWords((blocks.length + 1) * Block.Length)
-  blocks.forEach((block, index) => {
+  for (const [index, block] of blocks.entries()) {
     const { curves, terms, times } = block
-    const { fields } = curves[0]
     const data = at + alignedWords(2 * times.length)
-    words.set(
-      [groupsOf(block), fields, terms, times.length, address + 4 * at, address + 4 * data],
-      index * Block.Length,
-    )
+    const record = [groupsOf(block), curves[0].fields, terms, times.length, address + 4 * at, address + 4 * data]
+    words.set(record, index * Block.Length)
     floats.set(times, at)
-    times.forEach((start, row) => {
-      const end = times[row + 1] ?? start
-      floats[at + times.length + row] = end > start ? Math.min(1 / (end - start), 1e30) : 0
-      curves.forEach((curve, lane) => {
-        fit(curve, terms, start, end)
-        const first = data + row * rowWordsOf(block) + (lane >> 2) * fields * terms * 4 + (lane & 3)
-        for (let field = 0; field < fields; field++) {
-          for (let term = 0; term < terms; term++)
-            floats[first + (field * terms + term) * 4] = coefficients[field * 4 + term]
-        }
-      })
-    })
+    for (let row = 0; row + 1 < times.length; row++)
+      floats[at + times.length + row] = Math.min(1 / (times[row + 1] - times[row]), 1e30)
+    writeRows(block, floats, data)
     at = data + times.length * rowWordsOf(block)
-  })
+  }
 }

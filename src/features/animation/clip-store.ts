@@ -1,17 +1,23 @@
 import { show } from '../../errors/errors.js'
 import type { Owner } from '../../memory/owner.js'
-import { bakedBytes, planBlocks, writeBlocks, type BakedBlock } from './bake.js'
-import { checkClip, type Clip } from './clip.js'
+import { refine, writeBlocks } from './bake.js'
+import { checkClip, type Clip, type ClipEvent } from './clip.js'
+import { bakedBytes, planBlocks, type PlannedBlock } from './plan-blocks.js'
 
-export interface StoredClip {
+interface Plan {
+  readonly blocks: readonly PlannedBlock[]
+  /** Checked, and in order. */
+  readonly events: readonly ClipEvent[]
+}
+
+export interface StoredClip extends Plan {
   readonly clip: Clip
-  readonly blocks: readonly BakedBlock[]
   readonly address: number
   readonly owner: Owner
 }
 
 /** Checked once, whichever worlds play it. */
-const plans = new WeakMap<Clip, readonly BakedBlock[]>()
+const plans = new WeakMap<Clip, Plan>()
 
 /** One copy of each clip's keys in a world's memory, for as long as a rig has it bound. */
 export class ClipStore {
@@ -25,13 +31,24 @@ export class ClipStore {
     return stored
   }
 
+  private planOf(clip: Clip, purpose: string): Plan {
+    if (plans.has(clip)) return plans.get(clip)!
+    const checked = checkClip(clip, true)
+    const blocks = planBlocks(checked)
+    // Refining is the slow part, and only adds rows.
+    this.owner.arena.requireFit(bakedBytes(blocks), purpose)
+    const plan = { blocks: blocks.map(refine), events: checked.events ?? [] }
+    plans.set(clip, plan)
+    return plan
+  }
+
   private store(clip: Clip): StoredClip {
-    const blocks = plans.get(clip) ?? planBlocks(checkClip(clip))
-    plans.set(clip, blocks)
+    const purpose = `clip ${show(clip.name)}`
+    const { blocks, events } = this.planOf(clip, purpose)
     return this.owner.build((owner) => {
-      const address = owner.allocate(bakedBytes(blocks), `clip ${show(clip.name)}`)
+      const address = owner.allocate(bakedBytes(blocks), purpose)
       writeBlocks(blocks, owner.arena.buffer, address)
-      const stored = { clip, blocks, address, owner }
+      const stored = { clip, blocks, events, address, owner }
       this.stored.set(clip, stored)
       owner.onRelease(() => this.stored.delete(clip))
       return stored

@@ -30,6 +30,15 @@ export interface Track extends TrackDefinition {
   readonly restWeights?: readonly number[]
   /** The angles are a three.js `rotation`, in whichever order that has. */
   readonly usesNodeOrder?: boolean
+  /** The other of the joint's two rotations, as its file has it. With that, the track gives the whole rotation. */
+  readonly fixedRotation?: readonly number[]
+}
+
+/** A named moment in a clip, which `getClipEvents` reports as it is passed. */
+export interface ClipEvent {
+  /** In seconds, from 0 to the clip's duration. */
+  readonly time: number
+  readonly name: string
 }
 
 /** What `createClip` takes. */
@@ -38,6 +47,7 @@ export interface ClipDefinition {
   /** The last key's time by default. */
   readonly duration?: number
   readonly tracks: readonly TrackDefinition[]
+  readonly events?: readonly ClipEvent[]
 }
 
 /** Plain data, which any number of worlds may share. Do not change it once it has been played. */
@@ -50,6 +60,10 @@ export interface Clip {
   readonly tracks: readonly Track[]
   /** The source's tracks that drive neither a transform nor a morph weight. */
   readonly skipped: readonly string[]
+  /** In order of time. */
+  readonly events?: readonly ClipEvent[]
+  /** Its values are changes already, as in three.js's additive clips, so it always plays as an additive one. */
+  readonly isAdditive?: boolean
 }
 
 const INTERPOLATIONS = new Map<unknown, Track['interpolation']>([
@@ -59,8 +73,12 @@ const INTERPOLATIONS = new Map<unknown, Track['interpolation']>([
   ['cubicspline', 'cubic'],
 ])
 
+/** In seconds. Files keep their times in float32, so a round number may lie this far past a clip's end. */
+export const TIME_ROUNDING = 1e-5
 const MAX_NUMBERS = 2 ** 26
 const MAX_MORPH_TARGETS = 4096
+
+const checkedTracks = new WeakSet<object>()
 
 export function nameOf(target: object | string): string | undefined {
   const name = typeof target === 'string' ? target : (target as { name?: unknown }).name
@@ -76,8 +94,31 @@ export function isQuaternion({ component }: TrackDefinition): boolean {
   return component === 'Rotation' || component === 'PostRotation'
 }
 
+/** `subject` is the entity or the call that the message names. */
+export function requireClip(subject: string | number, clip: Clip): void {
+  if (Array.isArray(clip?.tracks) && Array.isArray(clip.skipped)) return
+  const remedy = 'Pass one from createClip, readGltfClips or readThreeClips.'
+  const start = typeof subject === 'number' ? `Entity ${subject}` : subject
+  throw new TransformError('bad-clip', `${start}: ${show(clip)} is no clip. ${remedy}`)
+}
+
 export function clipError(name: unknown, problem: string): TransformError {
   return new TransformError('bad-clip', `Clip ${show(name)}: ${problem}. Correct the clip, or export it again.`)
+}
+
+function checkEvents(name: unknown, events: readonly ClipEvent[], duration: number): ClipEvent[] {
+  const fail = (problem: string): never => {
+    throw new TransformError('bad-clip', `Clip ${show(name)}: ${problem}. Give each event as { time, name }.`)
+  }
+  if (!Array.isArray(events)) fail(`events must be an array, but is ${show(events)}`)
+  const checked = Array.from(events, (event, index) => {
+    const { time, name } = Object(event) as ClipEvent
+    if (typeof name !== 'string') fail(`the name of event ${index} must be a string, but is ${show(name)}`)
+    if (typeof time !== 'number' || !(time >= -TIME_ROUNDING && time <= duration + TIME_ROUNDING))
+      fail(`the time of event ${show(name)} must be from 0 to ${duration}, but is ${show(time)}`)
+    return { time: Math.min(Math.max(time, 0), duration), name }
+  })
+  return checked.sort((a, b) => a.time - b.time)
 }
 
 function checkTrack(definition: TrackDefinition, fail: (problem: string) => never): Track {
@@ -87,7 +128,7 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
       fail(`${what} must be a list of 1 to ${MAX_NUMBERS} numbers, but is ${show(list)}`)
     }
     const fault = faultInNumbers(list, list.length, true)
-    return fault ? fail(`${what} ${fault}`) : Float32Array.from(list)
+    return fault ? fail(`${what} ${fault}`) : new Float32Array(list)
   }
   const { target, component, field, interpolation: given = 'linear' } = definition
   if (typeof target !== 'string' && (typeof target !== 'object' || !target)) fail('its target must be a node or a name')
@@ -104,30 +145,53 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
     : isMorph && typeof field === 'string'
   if (field !== undefined && !isFieldSound) fail(`${component} has no field ${show(field)} that can be driven alone`)
 
-  const track = { ...definition, interpolation, times: readList('times'), values: readList('values') }
-  const late = track.times.findIndex((time, key) => time < track.times[key - 1])
-  if (late > 0) fail(`its times are out of order at key ${late}`)
+  const track: Track = { ...definition, interpolation, times: readList('times'), values: readList('values') }
+  for (let key = 1; key < track.times.length; key++)
+    if (track.times[key] < track.times[key - 1]) fail(`its times are out of order at key ${key}`)
+  const fixedFault = track.fixedRotation && faultInNumbers(track.fixedRotation, 4, true)
+  if (fixedFault) fail(`fixedRotation ${fixedFault}`)
   const width = widthOf(track)
   const wanted = field !== undefined ? 1 : isMorph ? Math.min(Math.ceil(width), fields) : fields
-  if (width === wanted) return track
+  if (width === wanted) {
+    checkedTracks.add(track)
+    return track
+  }
   const perKey = wanted * (interpolation === 'cubic' ? 3 : 1)
   return fail(
     `${track.times.length} keys need ${track.times.length * perKey} values, but it has ${track.values.length}`,
   )
 }
 
-export function checkClip(definition: ClipDefinition & Partial<Omit<Clip, 'tracks'>>): Clip {
-  const { name = '', tracks, startsAt = 0, skipped = [] } = Object(definition) as typeof definition
+/** Copies every track, or with `sharesTracks` only those that have not been through here. */
+export function checkClip(definition: ClipDefinition & Partial<Omit<Clip, 'tracks'>>, sharesTracks = false): Clip {
+  const {
+    name = '',
+    tracks,
+    startsAt = 0,
+    skipped = [],
+    events = [],
+    isAdditive,
+  } = Object(definition) as typeof definition
   if (!Array.isArray(tracks)) throw clipError(name, `tracks must be an array, but is ${show(tracks)}`)
   const checked = Array.from(tracks as TrackDefinition[], (track, index) =>
-    checkTrack(Object(track) as TrackDefinition, (problem) => {
-      const targetName = track?.target && nameOf(track.target)
-      throw clipError(name, `in track ${index}${targetName ? ` (${show(targetName)})` : ''}, ${problem}`)
-    }),
+    sharesTracks && checkedTracks.has(track)
+      ? (track as Track)
+      : checkTrack(Object(track) as TrackDefinition, (problem) => {
+          const targetName = track?.target && nameOf(track.target)
+          throw clipError(name, `in track ${index}${targetName ? ` (${show(targetName)})` : ''}, ${problem}`)
+        }),
   )
   const { duration = checked.reduce((last, { times }) => Math.max(last, times.at(-1)!), 0) } = definition
   if (!(Number.isFinite(duration) && duration >= 0)) throw clipError(name, `its duration cannot be ${show(duration)}`)
-  return { name: typeof name === 'string' ? name : '', duration, startsAt, tracks: checked, skipped }
+  return {
+    name: typeof name === 'string' ? name : '',
+    duration,
+    startsAt,
+    tracks: checked,
+    skipped,
+    events: checkEvents(name, events, duration),
+    isAdditive: isAdditive === true,
+  }
 }
 
 /** Checks and copies a clip that you have written by hand. */

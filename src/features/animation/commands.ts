@@ -1,99 +1,151 @@
 import { Growable } from '../../memory/growable.js'
 import type { Owner } from '../../memory/owner.js'
-import type { Animator } from './animator.js'
-import { Command, Mode } from './format.js'
-import type { Layer } from './layer.js'
-import type { Pose } from './pose.js'
+import type { Settings } from '../../world/state.js'
+import { Batches } from './batches.js'
+import { Command, Job } from './format.js'
+import { isSameTier, type Playback } from './playback.js'
+import type { Rig } from './rig.js'
 
-/** An animator has at most this many commands per layer. */
-const COMMANDS_PER_LAYER = 3
+/** At most: `Rest`, `Average`, `Cover` and `Write`. */
+const COMMANDS_PER_PLAYBACK = 4
 /** Weights that were faded apart may add up to a little under 1. */
 const WHOLE_WEIGHT = 1 - 1e-6
+/** Sums of these fit a float32. */
+const MAX_WEIGHT = 1e30
+
+/** Where an animator's rest pose and slots are. The slots may lead to components, or to any other floats. */
+export interface PoseAddresses {
+  readonly restAddress: number
+  readonly slotsAddress: number
+  /** Whether its one clip's values may go straight to the slots. */
+  readonly canPlayDirectly: boolean
+}
+
+export function playsDirectly(playbacks: readonly Playback[], { canPlayDirectly }: PoseAddresses): boolean {
+  const only = playbacks[0]
+  return playbacks.length === 1 && canPlayDirectly && only.shownWeight >= WHOLE_WEIGHT && !only.isAdditive
+}
+
+/** The end of the tier that starts at `start`. */
+function endOfTier(playbacks: readonly Playback[], start: number): number {
+  let end = start + 1
+  while (end < playbacks.length && isSameTier(playbacks[start], playbacks[end])) end++
+  return end
+}
+
+/** Whether no playback from `start` on, and before this one, drives the same numbers. */
+function isFirstOfItsCoverage(playbacks: readonly Playback[], index: number, start = 0): boolean {
+  const { coverage } = playbacks[index].binding
+  for (let at = start; at < index; at++) if (playbacks[at].binding.coverage === coverage) return false
+  return true
+}
+
+/** The coverage that a tier's clips share, if they hide what is below them there and drive nothing else. */
+function hiddenBy(playbacks: readonly Playback[], start: number, end: number): object | undefined {
+  let coverage: object | undefined
+  let total = 0
+  for (let index = start; index < end; index++) {
+    const { shownWeight, binding, isAdditive } = playbacks[index]
+    if (shownWeight === 0) continue
+    if (isAdditive || (coverage && coverage !== binding.coverage)) return undefined
+    coverage = binding.coverage
+    total += shownWeight
+  }
+  return total >= WHOLE_WEIGHT ? coverage : undefined
+}
 
 /** One frame's work for the kernel. */
 export class CommandList {
-  length = 0
+  readonly batches: Batches
+  private length = 0
   private words: Uint32Array = new Uint32Array(0)
   private floats: Float32Array = new Float32Array(0)
-  /** What the next command gets for `Starts`. */
-  private starts = 0
-  private layers = 0
+  private playbacks = 0
   private readonly block: Growable
 
-  constructor(owner: Owner) {
+  constructor(owner: Owner, settings: Settings) {
+    this.batches = new Batches(owner, settings)
     this.block = new Growable(owner, 'the playing clips', (buffer, address, bytes) => {
       this.words = new Uint32Array(buffer, address, bytes / 4)
       this.floats = new Float32Array(buffer, address, bytes / 4)
     })
   }
 
-  get address(): number {
-    return this.words.byteOffset
+  /** Keeps room for a playback as long as it lasts, awake or not, so that neither waking nor a frame can run out. */
+  reserveFor(playback: Owner, rig: Rig): void {
+    this.resize(this.playbacks + 1)
+    playback.onRelease(() => this.resize(this.playbacks - 1))
+    this.batches.reserve(rig.channels.list.length)
   }
 
-  /** Keeps room for a layer as long as it lasts, awake or not, so that neither waking nor a frame can run out. */
-  reserveFor(layer: Owner): void {
-    this.resize(this.layers + 1)
-    layer.onRelease(() => this.resize(this.layers - 1))
+  /** Starts the list afresh, for up to so many animators. */
+  begin(animators: number, isShared: boolean): void {
+    this.length = 0
+    this.batches.begin(animators, isShared)
   }
 
-  add({ layers, pose }: Animator): void {
-    if (layers.length === 1 && layers[0].weight >= 1) {
-      this.starts = -1
-      return this.push(Mode.Replace, layers[0], pose)
+  add(playbacks: readonly Playback[], target: PoseAddresses): void {
+    const start = this.length
+    if (playsDirectly(playbacks, target)) this.push(Job.Direct, playbacks[0], target)
+    else this.addBlend(playbacks, target)
+    const { byteOffset } = this.words
+    this.batches.add(byteOffset + 4 * Command.Length * start, byteOffset + 4 * Command.Length * this.length)
+  }
+
+  private resize(playbacks: number): void {
+    this.block.resize(4 * playbacks * COMMANDS_PER_PLAYBACK * Command.Length)
+    this.playbacks = playbacks
+    if (playbacks === 0) this.batches.clear()
+  }
+
+  private addBlend(playbacks: readonly Playback[], target: PoseAddresses): void {
+    const hidden = hiddenBy(playbacks, 0, endOfTier(playbacks, 0))
+    for (let index = 0; index < playbacks.length; index++) {
+      const playback = playbacks[index]
+      if (playback.binding.coverage !== hidden && isFirstOfItsCoverage(playbacks, index))
+        this.push(Job.Rest, playback, target)
     }
-    this.starts = pose.restLength
-    // Where the clips without a mask leave no channel short of a whole weight, the rest pose has no part.
-    let totalOnAll = 0
-    for (let index = 0; index < layers.length; index++) {
-      const layer = layers[index]
-      if (layer.binding.maskKey || layer.weight === 0) continue
-      this.push(Mode.Average, layer, pose)
-      if (layer.binding.channels.length === pose.drivenCount) totalOnAll += layer.weight
+    for (let start = 0, end; start < playbacks.length; start = end) {
+      end = endOfTier(playbacks, start)
+      const first = playbacks[start]
+      if (hiddenBy(playbacks, start, end)) this.addInPlace(playbacks, start, end, target)
+      else if (end > start + 1) this.addThroughMean(playbacks, start, end, target)
+      else if (first.shownWeight > 0)
+        this.push(!first.isAdditive ? Job.Mix : first.clip.isAdditive ? Job.AddSample : Job.AddChange, first, target)
     }
-    if (totalOnAll < WHOLE_WEIGHT)
-      for (let index = 0; index < layers.length; index++) this.push(Mode.Rest, layers[index], pose)
-    for (let index = 0; index < layers.length; index++)
-      if (layers[index].binding.maskKey) this.addMasked(layers, index, pose)
+    for (let index = 0; index < playbacks.length; index++)
+      if (isFirstOfItsCoverage(playbacks, index)) this.push(Job.Write, playbacks[index], target)
   }
 
-  finish(): void {
-    this.words[this.length * Command.Length + Command.Starts] = -1
-  }
-
-  private resize(layers: number): void {
-    this.block.resize(layers && 4 * (layers * COMMANDS_PER_LAYER + 1) * Command.Length)
-    this.layers = layers
-  }
-
-  /** Clips with one mask share out their weights among themselves, and leave what remains of 1 to the pose below. */
-  private addMasked(layers: readonly Layer[], index: number, pose: Pose): void {
-    const { maskKey } = layers[index].binding
-    for (let earlier = 0; earlier < index; earlier++) if (layers[earlier].binding.maskKey === maskKey) return
-    this.pushEach(Mode.Claim, layers, maskKey, pose)
-    this.pushEach(Mode.Average, layers, maskKey, pose)
-  }
-
-  private pushEach(mode: Mode, layers: readonly Layer[], maskKey: string, pose: Pose): void {
-    for (let index = 0; index < layers.length; index++) {
-      if (layers[index].binding.maskKey === maskKey && layers[index].weight > 0) this.push(mode, layers[index], pose)
+  /** Where nothing shows through a tier, its mean can be taken in the pose itself. */
+  private addInPlace(playbacks: readonly Playback[], start: number, end: number, target: PoseAddresses): void {
+    let total = 0
+    for (let index = start; index < end; index++) {
+      const { shownWeight } = playbacks[index]
+      if (shownWeight === 0) continue
+      total += shownWeight
+      const at = this.push(Job.Mix, playbacks[index], target)
+      this.floats[at + Command.Weight] = shownWeight / total
     }
   }
 
-  private push(mode: Mode, layer: Layer, pose: Pose): void {
+  private addThroughMean(playbacks: readonly Playback[], start: number, end: number, target: PoseAddresses): void {
+    for (let index = start; index < end; index++)
+      if (playbacks[index].shownWeight > 0) this.push(Job.Average, playbacks[index], target)
+    for (let index = start; index < end; index++)
+      if (isFirstOfItsCoverage(playbacks, index, start)) this.push(Job.Cover, playbacks[index], target)
+  }
+
+  /** Returns where the command is. */
+  private push(job: Job, playback: Playback, target: PoseAddresses): number {
     const { words, floats } = this
     const at = this.length++ * Command.Length
-    words[at + Command.Mode] = mode
-    words[at + Command.Starts] = this.starts
-    words[at + Command.Blocks] = layer.binding.stored.address
-    words[at + Command.Lanes] = layer.binding.lanes.byteOffset
-    words[at + Command.Slots] = pose.slots.byteOffset
-    if (mode !== Mode.Replace) {
-      words[at + Command.Rest] = pose.floats.byteOffset
-      words[at + Command.Weights] = pose.floats.byteOffset + 4 * pose.restLength
-    }
-    floats[at + Command.Time] = layer.time
-    floats[at + Command.Weight] = layer.weight
-    this.starts = 0
+    words[at + Command.Job] = job
+    words[at + Command.Tables] = playback.binding.tables
+    words[at + Command.Rest] = target.restAddress
+    words[at + Command.Slots] = target.slotsAddress
+    floats[at + Command.Time] = playback.time
+    floats[at + Command.Weight] = Math.min(playback.shownWeight, MAX_WEIGHT)
+    return at
   }
 }

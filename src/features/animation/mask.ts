@@ -1,13 +1,12 @@
 import type { EntityId } from 'bitecs'
 import type { Parts } from '../../world/state.js'
-import type { Pose } from './pose.js'
 
 /** The nodes whose entities are `top` or under it. It walks up from them, so that the rest of the world costs nothing. */
-export function nodesUnder({ parenting }: Parts<'parenting'>, pose: Pose, top: EntityId): number[] {
+export function nodesUnder({ parenting }: Parts<'parenting'>, eids: readonly EntityId[], top: EntityId): number[] {
   const isUnder = new Map([[0, false]]).set(top, true)
-  return [...pose.rig.nodes.keys()].filter((node) => {
+  return [...eids.keys()].filter((node) => {
     const path: EntityId[] = []
-    let eid = pose.entityOf(node)
+    let eid = eids[node]
     for (; !isUnder.has(eid); eid = parenting.currentParent(eid)) {
       // For now, which ends a walk round a cycle.
       isUnder.set(eid, false)

@@ -1,64 +1,35 @@
-import { NAMES } from '../../components/catalog.js'
-import type { Id } from '../../components/ids.js'
-import type { ComponentName } from '../../components/types.js'
-import { show } from '../../errors/errors.js'
+import { Header } from '../../components/ids.js'
 import type { Owner } from '../../memory/owner.js'
 import type { Storage } from '../../memory/storage.js'
-import { groupsOf } from './bake.js'
-import type { ClipStore, StoredClip } from './clip-store.js'
-import { nameOf, type Clip } from './clip.js'
-import type { Curve } from './curves.js'
-import { Lanes } from './format.js'
+import { Channels } from './channels.js'
+import { ClipStore, type StoredClip } from './clip-store.js'
+import type { Clip } from './clip.js'
+import { matchCurves, type Match } from './match.js'
 import { NodeFinder } from './node-finder.js'
+import { writeTables } from './tables.js'
 
-/** In place of a component's id. */
-export const MORPH = -1
-
-/** One number, or one quaternion, of one node. */
-export interface Channel {
-  readonly node: number
-  readonly id: Id | typeof MORPH
-  readonly field: number
-  readonly fields: number
-  /** In an animator's rest pose, counted in floats. */
-  readonly offset: number
-  readonly restWeights: readonly number[] | undefined
-}
-
-/** One clip's lanes on one rig, or on a part of it. */
-export interface Binding {
+/** One clip on one rig, or on a part of it. */
+export interface Binding extends Match {
   readonly stored: StoredClip
   /** Names the nodes that it is limited to, or is empty. */
   readonly maskKey: string
-  readonly lanes: Uint32Array
-  readonly channels: readonly Channel[]
-  /** The names of the targets that the rig lacks. */
-  readonly missing: readonly string[]
-  /** The names of the targets on which a track is left out, because another drives the same value. */
-  readonly doubled: readonly string[]
+  /** The same object for all of a rig's bindings that drive the same numbers. */
+  readonly coverage: { readonly key: string }
+  /** The address of its `Tables`. */
+  readonly tables: number
   readonly owner: Owner
 }
 
-interface SourceNode {
-  readonly rotation?: { readonly order?: string }
-  readonly morphTargetDictionary?: Record<string, number>
-}
-
-/** Each node has two slots in an animator: for its entity, and for its morph weights. Slot 0 stays empty. */
-export const slotOf = (node: number, isMorph = false): number => 1 + 2 * node + Number(isMorph)
-
 /** What all animators of one list of source nodes share. */
 export class Rig {
-  /** The floats in an animator's rest pose. The first four stand in for lanes with no channel. */
-  restLength = 4
-  private readonly finder: NodeFinder
-  private readonly channels = new Map<string, Channel>()
+  readonly finder: NodeFinder
+  readonly channels = new Channels()
   private readonly bindings = new Map<Clip, Binding[]>()
 
   constructor(
     readonly nodes: readonly unknown[],
-    private readonly storage: Storage,
     readonly owner: Owner,
+    private readonly storage: Storage,
     private readonly clips: ClipStore,
   ) {
     this.finder = new NodeFinder(nodes)
@@ -85,54 +56,51 @@ export class Rig {
     return binding
   }
 
-  private channelOf({ track, field, fields }: Curve): Channel | undefined {
-    const node = this.finder.find(track.target)
-    if (node === undefined) return undefined
-    const source = this.nodes[node] as SourceNode
-    const first = typeof track.field === 'string' ? source.morphTargetDictionary?.[track.field] : (track.field ?? 0)
-    if (typeof first !== 'number') return undefined
-    const order = track.usesNodeOrder && source.rotation?.order
-    const id = NAMES.indexOf(
-      (order ? `RotationEuler${[...order].reverse().join('')}` : track.component) as ComponentName,
-    )
-    const key = `${node} ${id} ${first + field}`
-    if (!this.channels.has(key)) {
-      this.channels.set(key, {
-        node,
-        id,
-        field: first + field,
-        fields,
-        offset: this.restLength,
-        restWeights: track.restWeights,
-      })
-      this.restLength += fields
-    }
-    return this.channels.get(key)
-  }
-
   private bind(owner: Owner, clip: Clip, maskKey: string, mask: Set<number> | undefined): Binding {
     const stored = this.clips.acquire(clip, owner)
-    const length = stored.blocks.reduce((sum, block) => sum + groupsOf(block) * Lanes.Length, 0)
-    const lanes = owner.words(length, `clip ${show(clip.name)}`)
-    const channels = new Set<Channel>()
-    const missing = new Set<string>()
-    const doubled = new Set<string>()
-    let group = 0
-    for (const block of stored.blocks) {
-      block.curves.forEach((curve, index) => {
-        const channel = this.channelOf(curve)
-        if (!channel || channels.has(channel))
-          (channel ? doubled : missing).add(nameOf(curve.track.target) ?? 'an unnamed node')
-        if (!channel || channels.has(channel) || mask?.has(channel.node) === false) return
-        const { node, id, field, offset } = channel
-        const lane = (group + (index >> 2)) * Lanes.Length + (index & 3)
-        channels.add(channel)
-        lanes[lane + Lanes.Slot] = 4 * slotOf(node, id === MORPH)
-        lanes[lane + Lanes.Base] = id === MORPH ? 4 * field : this.storage.values[id][field].byteOffset
-        lanes[lane + Lanes.Channel] = 4 * offset
-      })
-      group += groupsOf(block)
-    }
-    return { stored, maskKey, lanes, channels: [...channels], missing: [...missing], doubled: [...doubled], owner }
+    const curves = stored.blocks.flatMap((block) => block.curves)
+    const match = matchCurves(this, curves, mask)
+    const tables = writeTables(owner, stored, match, this.storage.layout.header[Header.FieldStride])
+    return { ...match, stored, maskKey, coverage: this.coverageOf(match), tables, owner }
+  }
+
+  private coverageOf({ drives }: Match): Binding['coverage'] {
+    const driven = Uint32Array.from(drives, ({ channel, fields }) => 16 * channel.index + fields)
+    const key = driven.sort().join()
+    for (const bindings of this.bindings.values())
+      for (const { coverage } of bindings) if (coverage.key === key) return coverage
+    return { key }
+  }
+}
+
+/** One world's rigs. Each lasts as long as the animators that hold it. */
+export class Rigs {
+  private readonly byFirstNode = new Map<unknown, Rig[]>()
+  private readonly clips: ClipStore
+
+  constructor(
+    private readonly owner: Owner,
+    private readonly storage: Storage,
+  ) {
+    this.clips = new ClipStore(owner)
+  }
+
+  of(nodes: readonly unknown[]): Rig {
+    const isSame = (rig: Rig): boolean =>
+      rig.nodes.length === nodes.length && rig.nodes.every((node, at) => node === nodes[at])
+    return this.byFirstNode.get(nodes[0])?.find(isSame) ?? this.owner.build((owner) => this.create(nodes, owner))
+  }
+
+  private create(nodes: readonly unknown[], owner: Owner): Rig {
+    const { byFirstNode } = this
+    const [first] = nodes
+    const rig = new Rig(nodes, owner, this.storage, this.clips)
+    byFirstNode.set(first, [...(byFirstNode.get(first) ?? []), rig])
+    owner.onRelease(() => {
+      const others = byFirstNode.get(first)!.filter((other) => other !== rig)
+      if (others.length > 0) byFirstNode.set(first, others)
+      else byFirstNode.delete(first)
+    })
+    return rig
   }
 }

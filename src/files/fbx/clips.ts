@@ -5,7 +5,15 @@ import { Id } from '../../components/ids.js'
 import { cancelsParentScale, hasPivots, poseFbxNode, type FbxPose } from '../../conversion/fbx/inherit.js'
 import { readFbxRig } from '../../conversion/fbx/node.js'
 import { isUniform } from '../../maths/axes.js'
-import { checkClip, type Clip, type TrackComponent, type TrackDefinition } from '../../features/animation/clip.js'
+import { newQuaternion } from '../../maths/scratch.js'
+import { factorOf, otherFactor } from '../../features/animation/channels.js'
+import {
+  checkClip,
+  type Clip,
+  type Track,
+  type TrackComponent,
+  type TrackDefinition,
+} from '../../features/animation/clip.js'
 import type { Entry } from './nodes.js'
 import type { ParsedCurves, ParsedScene, ParsedStack, Parser } from './parser.js'
 import { sample, timesOf, type Samples } from './sampling.js'
@@ -55,7 +63,7 @@ function toTrack(take: Take, target: object, component: TrackComponent, { times,
   }
 }
 
-function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition> {
+function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & Pick<Track, 'fixedRotation'>> {
   const { model, node } = plan.entry
   const { live } = plan.rest
   const chain = chainOf(plan)
@@ -85,7 +93,12 @@ function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition> {
     [angles ?? Id.Rotation, angles ? direct(angles, 'R', Math.PI / 180) : derived(Id.Rotation, own('R'))],
     [Id.NonUniformScale, inheritsScale ? derived(Id.NonUniformScale, scales) : direct(Id.NonUniformScale, 'S')],
   ] as const
-  for (const [id, samples] of tracks) if (samples) yield toTrack(take, node, NAMES[id], samples)
+  for (const [id, samples] of tracks) {
+    if (!samples) continue
+    const other = factorOf(id) && otherFactor(factorOf(id))
+    const fixedRotation = other ? Array.from(live.values.get(other) ?? newQuaternion()) : undefined
+    yield { ...toTrack(take, node, NAMES[id], samples), fixedRotation }
+  }
 }
 
 function* morphTracks(take: Take, { model, node }: Entry, { blendShapes }: ParsedScene): Generator<TrackDefinition> {

@@ -8,10 +8,10 @@ import {
   getClipTime,
   getMorphWeights,
   playClip,
-  readThreeClips,
   removeAnimator,
   setAnimatorSpeed,
   setClipTime,
+  setRootMotion,
   stopClip,
 } from 'bitecs-transforms/animation'
 import { startTransformThreads } from 'bitecs-transforms/threads'
@@ -152,13 +152,15 @@ test('instances share their keys, and running out of room changes nothing', () =
 
 test('threads give the same bits', async () => {
   const run = async (count) => {
-    const { world, body, LocalToWorld } = createRig({ shared: true, capacity: 4000 })
+    const { world, body, LocalToWorld } = createRig({ shared: true, capacity: 4000, featureMemory: 2 ** 21 })
     const threads = await startTransformThreads(world, { count })
     const turn = clipOf('Rotation', [...RY90, ...RZ90])
     for (let copy = 0; copy < 1500; copy++) {
       const eid = cloneHierarchy(world, body).get(body)
       blendClip(world, eid, SLIDE, { time: copy / 1000, weight: 0.5 })
       blendClip(world, eid, turn, { time: copy / 700, weight: 0.7 })
+      if (copy % 3 === 0) blendClip(world, eid, turn, { time: copy / 300, layer: 1, additive: true })
+      if (copy % 5 === 0) playClip(world, eid, SLIDE, { layer: 2, fade: 0.1, loop: false, fadeOut: 0.2, time: 1.7 })
     }
     for (let frame = 0; frame < 50; frame++) {
       animationSystem(world, 0.01)
@@ -201,7 +203,14 @@ test.each([
   ['a dead node', (world) => addAnimator(world, 1, new Map([['hand', 9]])), /Entity 9 does not exist/],
   ['a list for a map', (world) => addAnimator(world, 1, [2]), /a Map from nodes to entities/],
   ["a dead entity's weights", (world) => getMorphWeights(world, 9), /Entity 9 does not exist/],
-  ['an additive clip', () => readThreeClips([{ name: 'nod', tracks: [], blendMode: 2501 }]), /"nod" is additive/],
+  ['a layer', (world) => playClip(world, 1, SLIDE, { layer: 0.5 }), /layer must be a whole number/],
+  ['a fadeOut', (world) => playClip(world, 1, SLIDE, { fadeOut: -1 }), /fadeOut must be/],
+  ['a restart', (world) => playClip(world, 1, SLIDE, { restart: 0 }), /restart must be true or false/],
+  ['an additive', (world) => blendClip(world, 1, SLIDE, { additive: 1 }), /additive must be true or false/],
+  ['a sync', (world) => blendClip(world, 1, SLIDE, { sync: 'legs' }), /sync must be true or false/],
+  ['a number for options', (world) => playClip(world, 1, SLIDE, 0.3), /the options must be an object/],
+  ["a mask's name", (world) => playClip(world, 1, SLIDE, { mask: 'tail' }), /has no node "tail"/],
+  ['a node for root motion', (world) => setRootMotion(world, 1, 1), /cannot take root motion from entity 1/],
 ])('%s that is wrong is refused, and the clip plays on', (_, call, message) => {
   const { world, play, step, position, hand } = createRig({})
   play(SLIDE)

@@ -16,6 +16,7 @@ import { convertThree } from 'bitecs-transforms/three'
 import {
   AnimationClip,
   AnimationMixer,
+  AnimationUtils,
   Group,
   InterpolateDiscrete,
   InterpolateSmooth,
@@ -125,6 +126,22 @@ describe.each(MODES)('%o', (options) => {
     playClip(world, eid, clips[0])
     blendClip(world, eid, clips[1], { mask: entities.get(nodes[3]) })
     step(0.31, 8)
+  })
+
+  test.each(['our option', "three.js's own clip"])('additive clips act as in the mixer, by %s', (how) => {
+    const { world, eid, clips, sources, mixer, actions, step } = createScene(options, 5)
+    actions[1].setEffectiveWeight(0.8).play()
+    blendClip(world, eid, clips[1], { weight: 0.8 })
+    for (const [index, weight] of [
+      [0, 0.4],
+      [2, 1],
+    ]) {
+      const additive = AnimationUtils.makeClipAdditive(sources[index].clone())
+      mixer.clipAction(additive).setEffectiveWeight(weight).play()
+      if (how === 'our option') blendClip(world, eid, clips[index], { weight, additive: true })
+      else blendClip(world, eid, readThreeClips([additive])[0], { weight })
+    }
+    step(0.21, 12)
   })
 
   test('setting the time and stopping act as on an action', () => {

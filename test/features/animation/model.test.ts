@@ -1,170 +1,235 @@
-// Random calls on several animators, against a slow reading of docs/animation.md.
+// Random calls on several animators, whose joints hold their rotations in every way, against a slow reference.
 import { cloneHierarchy, removeHierarchy, transformSystem } from 'bitecs-transforms'
 import {
   addAnimator,
   animationSystem,
   blendClip,
   createClip,
+  getClipEvents,
   getClipTime,
+  getClipWeight,
   getEndedClips,
   getMorphWeights,
   playClip,
   setAnimatorSpeed,
   setClipTime,
+  setRootMotion,
   stopClip,
 } from 'bitecs-transforms/animation'
+import { Matrix4, Quaternion, Vector3 } from 'three'
+import { AnimatorModel, fromAngles, lerp, slerp, times } from '../../support/animator-model.js'
 import { expectEqual } from '../../support/equal.js'
 import { forSeeds } from '../../support/seeds.js'
-import { expectClose, MODES, setUp } from '../../support/world.js'
+import { expectClose, MODES, RY90, setUp } from '../../support/world.js'
 
-const DURATION = 2
-/** A root with two arms of two nodes. Each has a Translation.x and a morph weight, which rest at these values. */
+const FRAME = 1 / 64
+/** A root with two arms of two nodes. */
 const PARENTS = [-1, 0, 1, 0, 3]
-const REST = [1, 2, 3, 4, 5]
-const MASKS = { 1: [1, 2], 3: [3, 4] }
+const MASKS = { 1: [1, 2], 3: [3, 4], 4: [4] }
+const ORDERS = ['XYZ', 'XZY', 'YXZ', 'YZX', 'ZXY', 'ZYX']
 
-/** Straight lines on some of the nodes. */
-function createSource(random) {
-  const lines = PARENTS.map(() => (random.chance(0.6) ? [random.between(-9, 9), random.between(-9, 9)] : undefined))
-  const tracks = lines.flatMap((values, node) =>
-    (values ? ['Translation', 'MorphWeights'] : []).map((component) => ({
-      target: `node ${node}`,
-      component,
-      field: 0,
-      times: [0, DURATION],
-      values,
-    })),
-  )
-  return { lines, clip: createClip({ tracks, duration: DURATION }) }
-}
+/** Small, so that no blend meets rotations half a turn apart, where float32 might go the other way round. */
+const anglesOf = (random) => random.vector(-0.25, 0.25)
+const turnOf = (random) => fromAngles(anglesOf(random), 'XYZ')
 
-function fade(layer, target, seconds) {
-  Object.assign(layer, { target, left: seconds }, seconds === 0 && { weight: target })
-}
-
-function leave(layer, seconds) {
-  layer.leaves = true
-  fade(layer, 0, layer.weight < 1e-5 ? 0 : seconds)
-}
-
-function seek(layer, time) {
-  layer.time = layer.loop ? ((time % DURATION) + DURATION) % DURATION : Math.min(Math.max(time, 0), DURATION)
-}
-
-/** Returns whether the clip has just ended. */
-function advance(layer, seconds) {
-  const share = layer.left > 0 ? Math.min(Math.abs(seconds) / layer.left, 1) : 0
-  layer.weight += (layer.target - layer.weight) * share
-  layer.left *= 1 - share
-  seek(layer, layer.time + seconds * layer.speed)
-  const { ended } = layer
-  if (seconds * layer.speed) layer.ended = !layer.loop && layer.time === (seconds * layer.speed > 0 ? DURATION : 0)
-  return layer.ended && !ended
-}
-
-function valueOf({ layers }, node) {
-  const mix = (below, chosen) => {
-    const driving = chosen.filter(({ source }) => source.lines[node])
-    const total = driving.reduce((sum, { weight }) => sum + weight, 0)
-    const sum = driving.reduce((sum, { source, time, weight }) => {
-      const [start, end] = source.lines[node]
-      return sum + weight * (start + ((end - start) * time) / DURATION)
-    }, 0)
-    return (sum + Math.max(1 - total, 0) * below) / Math.max(total, 1)
+function createRest(random) {
+  const [order, angles, fixed] = [random.pick(ORDERS), anglesOf(random), turnOf(random)]
+  const turn = fromAngles(angles, order)
+  const [first, second, extras] = random.pick([
+    [turn, [0, 0, 0, 1], {}],
+    [turn, [0, 0, 0, 1], { [`RotationEuler${order}`]: angles }],
+    [turn, fixed, { [`RotationEuler${order}`]: angles, PostRotation: fixed, CompositeRotation: true }],
+    [fixed, turn, { [`PostRotationEuler${order}`]: angles, PostRotation: true, CompositeRotation: true }],
+    [turn, fixed, { PostRotation: fixed, CompositeRotation: true }],
+  ])
+  const scale = random.chance(0.5) ? random.vector(0.5, 2) : Array(3).fill(random.between(0.5, 2))
+  return {
+    position: random.vector(),
+    rotation: times(first, second),
+    scale,
+    morph: [random.between(0, 1)],
+    first,
+    second,
+    extras,
   }
-  const unmasked = mix(
-    REST[node],
-    layers.filter(({ mask }) => !mask),
-  )
-  return mix(
-    unmasked,
-    layers.filter(({ mask }) => MASKS[mask]?.includes(node)),
-  )
+}
+
+/** Returns the tracks, and the whole rotation that they give a joint with some rest pose. */
+function createRotation(random, share) {
+  const [order, fixed] = [random.pick(ORDERS), turnOf(random)]
+  const whole = 2 * Math.PI * random.pick([0, 1, -2])
+  const ends = [anglesOf(random), anglesOf(random)].map(([x, y, z]) => [x + whole, y, z])
+  const turns = [turnOf(random), turnOf(random).map((value) => -value)]
+  const ofAngles = (time) => fromAngles(lerp(...ends, share(time)), order)
+  const ofTurns = (time) => slerp(...turns, share(time))
+  const [angles, postAngles] = ['', 'Post'].map((kind) => ({
+    component: `${kind}RotationEuler${order}`,
+    values: ends.flat(),
+  }))
+  const [turn, postTurn] = ['Rotation', 'PostRotation'].map((component) => ({ component, values: turns.flat() }))
+  return random.pick([
+    [[turn], ofTurns],
+    [[turn], ofTurns],
+    [[angles], (time, rest) => times(ofAngles(time), rest.second)],
+    [[postAngles], (time, rest) => times(rest.first, ofAngles(time))],
+    [[postTurn], (time, rest) => times(rest.first, ofTurns(time))],
+    [[angles, postTurn], (time) => times(ofAngles(time), ofTurns(time))],
+    [[turn, postAngles], (time) => times(ofTurns(time), ofAngles(time))],
+    [[{ ...angles, fixedRotation: fixed }], (time) => times(ofAngles(time), fixed)],
+    [[{ ...postAngles, fixedRotation: fixed }], (time) => times(fixed, ofAngles(time))],
+    [[{ ...turn, fixedRotation: fixed }], (time) => times(ofTurns(time), fixed)],
+  ])
+}
+
+function createSource(random, index) {
+  const duration = random.pick([0.5, 1, 2])
+  const share = (time) => time / duration
+  const tracks = []
+  const values = PARENTS.map((_, node) => {
+    const own = {}
+    const add = (track) => tracks.push({ target: `node ${node}`, times: [0, duration], ...track })
+    function addLine(kind, component, ends, copies = 1) {
+      if (index > 1 && random.chance(0.5)) return
+      add({ component, values: ends.flat() })
+      own[kind] = (time) =>
+        Array(copies)
+          .fill(lerp(...ends, share(time)))
+          .flat()
+    }
+    addLine('position', 'Translation', [random.vector(), random.vector()])
+    addLine('morph', 'MorphWeights', [[random.between(0, 1)], [random.between(0, 1)]])
+    if (index > 1 && random.chance(0.5)) addLine('scale', 'Scale', [[random.between(1, 2)], [random.between(1, 2)]], 3)
+    else addLine('scale', 'NonUniformScale', [random.vector(1, 2), random.vector(1, 2)])
+    if (index > 1 && random.chance(0.3)) return own
+    const [parts, rotation] = createRotation(random, share)
+    parts.forEach(add)
+    return { ...own, rotation }
+  })
+  const events = [random.between(0, 0.4), random.between(0.4, 1)].map((at) => ({
+    time: at * duration,
+    name: `${index} ${at}`,
+  }))
+  return { duration, values, events, clip: createClip({ tracks, duration, events }) }
 }
 
 function playRandomCalls(options, random) {
-  const { world, spawn, matrix, LocalToParent } = setUp({ ...options, featureMemory: 65_536, jointCapacity: 0 })
-  const sources = Array.from({ length: 4 }, () => createSource(random))
+  const { world, spawn, matrix, position, LocalToParent } = setUp({
+    ...options,
+    featureMemory: 131_072,
+    jointCapacity: 0,
+  })
+  const sources = Array.from({ length: 5 }, (_, index) => createSource(random, index))
   // Sums of these are exact, so that both sides agree on the frame in which something ends.
-  const seconds = () => random.pick([0, 0.125, 0.25, 0.75])
-  const settings = () => ({ time: seconds(), speed: random.pick([1, 1, 2, -1, 0]), loop: random.chance(0.5) })
-  const newLayer = (source) => ({ source, weight: 0, time: 0, speed: 1, loop: true, ended: false })
-  const find = (model, source) => model.layers.findLast((layer) => layer.source === source)
-
-  function create() {
-    const eids = []
-    PARENTS.forEach((parent, node) => eids.push(spawn({ position: [REST[node], 0, 0], parent: eids[parent] ?? top })))
-    addAnimator(
-      world,
-      eids[0],
-      new Map(eids.map((eid, node) => [{ name: `node ${node}`, weights: [REST[node]] }, eid])),
-    )
-    return { eids, layers: [], speed: 1 }
+  const seconds = () => random.pick([0, 0.125, 0.25, 0.5])
+  const maybe = (value, chance = 0.3) => (random.chance(chance) ? value : undefined)
+  function settings() {
+    const loop = random.chance(0.6)
+    const fadeOut = loop ? undefined : maybe(0.25, 0.6)
+    const [layer, mask] = [maybe(random.pick([0, 1, 5]), 0.5), maybe(random.pick([1, 3, 4]))]
+    const sync = loop && random.chance(0.4)
+    return {
+      time: maybe(seconds()),
+      speed: maybe(random.pick([1, 2, -1, 0])),
+      fade: seconds(),
+      loop,
+      fadeOut,
+      layer,
+      mask,
+      sync,
+    }
   }
 
-  const top = spawn()
-  const models = [create()]
+  /** The root's node hangs from an entity that turns its X into the owner's −Z, and doubles it. */
+  function create() {
+    const rest = PARENTS.map(() => createRest(random))
+    const owner = spawn()
+    const eids = []
+    const armature = spawn({ parent: owner, rotation: RY90, scale: 2 })
+    for (const [node, { position, first, scale, extras }] of rest.entries()) {
+      const parent = eids[PARENTS[node]] ?? armature
+      eids.push(spawn({ position, rotation: first, scale: scale[0] === scale[1] ? scale[0] : scale, parent }, extras))
+    }
+    addAnimator(
+      world,
+      owner,
+      new Map(eids.map((eid, node) => [{ name: `node ${node}`, weights: rest[node].morph }, eid])),
+    )
+    const travels = random.chance(0.5)
+    if (travels) setRootMotion(world, owner, eids[0])
+    return { owner, eids, travels, place: [0, 0, 0], model: new AnimatorModel(rest, MASKS) }
+  }
+
+  const characters = [create()]
+  const start = (call, method, more) => (character, source) => {
+    const given = { ...settings(), ...more() }
+    call(world, character.owner, source.clip, { ...given, mask: character.eids[given.mask] })
+    character.model[method](source, given)
+  }
   const calls = [
-    (model, source) => {
-      const [given, length] = [settings(), seconds()]
-      playClip(world, model.eids[0], source.clip, { ...given, fade: length })
-      for (const layer of model.layers) leave(layer, length)
-      model.layers.push({ ...newLayer(source), ...given })
-      fade(model.layers.at(-1), 1, length)
+    ...Array(2).fill(start(playClip, 'play', () => ({ restart: random.chance(0.5) }))),
+    ...Array(3).fill(
+      start(blendClip, 'blend', () => ({
+        weight: random.pick([0, 0.25, 0.5, 1, 1.5]),
+        additive: maybe(random.chance(0.6)),
+      })),
+    ),
+    ({ owner, model }, source) => {
+      const [chosen, given] = [maybe(source, 0.5), { fade: seconds(), layer: maybe(1) }]
+      stopClip(world, owner, chosen?.clip, given)
+      model.stop(chosen, given)
     },
-    ...[0, 1, 3].map((mask) => (model, source) => {
-      const [weight, length] = [random.pick([0, 0.25, 0.5, 1, 2]), seconds()]
-      blendClip(world, model.eids[0], source.clip, { weight, fade: length, mask: mask ? model.eids[mask] : undefined })
-      const layer = find(model, source) ?? newLayer(source)
-      // Another mask makes it the newest.
-      if (mask && mask !== layer.mask) model.layers = model.layers.filter((other) => other !== layer)
-      if (!model.layers.includes(layer)) model.layers.push(layer)
-      fade(Object.assign(layer, { leaves: false, mask: mask || layer.mask }), weight, length)
-    }),
-    (model, source) => {
-      const length = seconds()
-      stopClip(world, model.eids[0], source.clip, { fade: length })
-      for (const layer of model.layers) if (layer.source === source) leave(layer, length)
+    ({ owner, model }, source) => {
+      const time = 4 * seconds()
+      if (!model.find(source)) return
+      setClipTime(world, owner, source.clip, time)
+      model.seek(model.find(source), time)
     },
-    (model, source) => {
-      const [layer, time] = [find(model, source), 4 * seconds()]
-      if (!layer) return
-      setClipTime(world, model.eids[0], source.clip, time)
-      seek(Object.assign(layer, { ended: false }), time)
-    },
-    (model) => setAnimatorSpeed(world, model.eids[0], (model.speed = random.pick([0, 1, 1, 2, -1]))),
-    (model) => {
-      const clones = cloneHierarchy(world, model.eids[0])
-      const layers = model.layers.map((layer) => ({ ...layer }))
-      models.push(random.chance(0.8) ? { ...model, layers, eids: model.eids.map((eid) => clones.get(eid)) } : create())
-      if (models.at(-1).layers !== layers) removeHierarchy(world, clones.get(model.eids[0]))
-      if (models.length > 3) removeHierarchy(world, models.shift().eids[0])
+    ({ owner, model }) => setAnimatorSpeed(world, owner, (model.speed = random.pick([0, 1, 1, 1, -1]))),
+    (character) => {
+      const clones = cloneHierarchy(world, character.owner)
+      const [owner, ...eids] = [character.owner, ...character.eids].map((eid) => clones.get(eid))
+      characters.push({ ...character, owner, eids, model: character.model.clone() }, create())
+      while (characters.length > 3) removeHierarchy(world, characters.shift().owner)
     },
   ]
-  const dropFaded = (model) => (model.layers = model.layers.filter(({ leaves, left }) => !leaves || left > 0))
 
-  for (let frame = 0; frame < 3000; frame++) {
-    for (let count = random.pick([0, 1, 2]); count > 0; count--) {
-      random.pick(calls)(random.pick(models), random.pick(sources))
-      models.forEach(dropFaded)
+  function check(character) {
+    const { owner, eids, model, travels } = character
+    const { events, ended, travel } = model.advance(FRAME, 0)
+    const ofOwner = (list) => list.filter(({ entity }) => entity === owner)
+    expectEqual(
+      ofOwner(getClipEvents(world))
+        .map(({ name }) => name)
+        .sort(),
+      events.sort(),
+    )
+    expectEqual(ofOwner(getEndedClips(world)).length, ended.length)
+    for (const source of sources) {
+      expectClose([getClipTime(world, owner, source.clip) ?? -1], [model.find(source)?.time ?? -1])
+      expectClose([getClipWeight(world, owner, source.clip)], [model.weightOf(source)])
     }
-    transformSystem(animationSystem(world, 0.125))
-    for (const model of models) {
-      const [owner] = model.eids
-      const ended = model.layers.filter((layer) => advance(layer, 0.125 * model.speed))
-      dropFaded(model)
-      expectEqual(getEndedClips(world).filter(({ entity }) => entity === owner).length, ended.length)
-      const wanted = REST.map((_, node) => valueOf(model, node))
-      expectClose(
-        model.eids.flatMap((eid) => [matrix(eid, LocalToParent)[12], getMorphWeights(world, eid)[0]]),
-        wanted.flatMap((value) => [value, value]),
-      )
-      for (const source of sources)
-        expectEqual(getClipTime(world, owner, source.clip), find(model, source)?.time ?? null)
+    if (travels) character.place = [character.place[0] + 2 * travel[2], 0, character.place[2] - 2 * travel[0]]
+    expectClose(position(owner), character.place, 1e-4)
+    for (const [node, eid] of eids.entries()) {
+      const place = new Vector3(...model.valueOf(node, 'position'))
+      if (travels && node === 0) place.sub(new Vector3(...model.offsetOf(node)).setY(0))
+      const [rotation, scale] = [
+        new Quaternion(...model.valueOf(node, 'rotation')),
+        new Vector3(...model.valueOf(node, 'scale')),
+      ]
+      expectClose(matrix(eid, LocalToParent), new Matrix4().compose(place, rotation, scale).elements, 3e-4)
+      expectClose(getMorphWeights(world, eid), model.valueOf(node, 'morph'))
     }
+  }
+
+  for (let frame = 0; frame < 700; frame++) {
+    for (let count = random.pick([0, 0, 0, 1, 2]); count > 0; count--)
+      random.pick(calls)(random.pick(characters), random.pick(sources))
+    transformSystem(animationSystem(world, FRAME))
+    characters.forEach(check)
   }
 }
 
-test.each(MODES)('%o: any calls give the documented pose, in bounded memory', (options) => {
-  forSeeds(1, (random) => playRandomCalls(options, random))
+test.each(MODES)('%o: any calls give the documented pose, events and travel, in bounded memory', (options) => {
+  forSeeds(3, (random) => playRandomCalls(options, random))
 })

@@ -15,6 +15,7 @@ import {
   VectorKeyframeTrack,
 } from 'three'
 import { expectEqual } from '../../support/equal.js'
+import { stateOf } from '../../../src/world/state.js'
 import { defineClip } from './clips.js'
 import { subtreeOf } from './node.js'
 
@@ -66,6 +67,22 @@ export function crowds(scene) {
     members.set(member, { arm, box })
   }
 
+  /** A member takes so little room that chance alone would seldom leave it none. */
+  function spawnWithoutRoom() {
+    if (!crowd) return false
+    const filler = stateOf(world).features.arena.root.build((owner) => owner)
+    for (let bytes = 2 ** 16; bytes >= 16;) {
+      try {
+        filler.allocate(bytes, 'filling')
+      } catch {
+        bytes /= 2
+      }
+    }
+    const result = spawn()
+    filler.release()
+    return result
+  }
+
   /** It goes member by member, and does not search for raw writes, so the tree must be a plain one. */
   function dispose() {
     const doomed = [...new Set([...members.keys()].flatMap((member) => subtreeOf(scene.nodes, member)))]
@@ -93,7 +110,12 @@ export function crowds(scene) {
   }
 
   return {
-    actions: { createCrowd: [2, create], spawnMember: [4, spawn], disposeCrowd: [1, dispose] },
+    actions: {
+      createCrowd: [2, create],
+      spawnMember: [4, spawn],
+      spawnWithoutRoom: [1, spawnWithoutRoom],
+      disposeCrowd: [1, dispose],
+    },
     mustSee: ['ray', 'createCrowd refused', 'spawnMember refused', 'spawnMember threw'],
     removed: (node) => members.delete(node),
     cloned(copies) {

@@ -1,0 +1,74 @@
+// Moves animators through time. Nothing here knows of poses or joints.
+import type { EntityId } from 'bitecs'
+import type { Parts } from '../../world/state.js'
+import type { Animator } from './animator.js'
+import type { Clip } from './clip.js'
+import { EventLog } from './events.js'
+import { pace } from './phase.js'
+import type { Step } from './playback.js'
+
+/** A clip that has reached its end. */
+export interface EndedClip {
+  readonly entity: EntityId
+  readonly clip: Clip
+}
+
+/** While weights change, what depends on them is added up in steps of this many seconds, or else in `MAX_STEPS`. */
+const FINE_STEP = 1 / 50
+const MAX_STEPS = 64
+
+export class Clocks implements Step {
+  /** The length of the frame under way. */
+  frame = NaN
+  seconds = NaN
+  direction = 0
+  readonly ended: EndedClip[] = []
+  readonly events: EventLog
+
+  constructor(parts: Parts<'notices'>) {
+    this.events = new EventLog(parts)
+  }
+
+  clear(): void {
+    while (this.ended.length > 0) this.ended.pop()
+    this.events.clear()
+  }
+
+  advance(animator: Animator): void {
+    const { playbacks, rootMotion, speed } = animator
+    const whole = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
+    this.direction = speed === 0 ? 0 : this.frame < 0 === speed < 0 ? 1 : -1
+    let followsWeights = rootMotion !== undefined
+    for (let index = 0; index < playbacks.length; index++) followsWeights ||= playbacks[index].isInStep
+    let left = whole
+    do {
+      this.seconds = left
+      for (let index = 0; followsWeights && index < playbacks.length; index++) {
+        const { fadeLeft, fadesOutByItself } = playbacks[index]
+        if (fadeLeft > 0 || fadesOutByItself) {
+          const span = fadeLeft > 0 ? Math.min(fadeLeft, whole) : whole
+          this.seconds = Math.min(this.seconds, fadeLeft || left, Math.max(FINE_STEP, span / MAX_STEPS))
+        }
+      }
+      left -= this.seconds
+      this.step(animator)
+      rootMotion?.addTravel(playbacks)
+      animator.dropFaded()
+    } while (left > 0)
+  }
+
+  private step({ entity, playbacks }: Animator): void {
+    this.events.beginStep()
+    for (let index = 0; index < playbacks.length; index++) playbacks[index].fade(this)
+    for (let index = 0; index < playbacks.length; index++)
+      if (playbacks[index].isInStep) pace(playbacks, playbacks[index], this)
+    for (let index = 0; index < playbacks.length; index++) {
+      const playback = playbacks[index]
+      const heading = playback.distance || playback.speed * this.direction
+      const hasJustEnded = playback.move(heading > 0 ? 1 : heading < 0 ? -1 : 0)
+      if (hasJustEnded && !playback.isReplaced) this.ended.push({ entity, clip: playback.clip })
+      if (playback.binding.stored.events.length > 0 && !playback.isReplaced) this.events.collect(entity, playback)
+      playback.isFresh = false
+    }
+  }
+}

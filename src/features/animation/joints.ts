@@ -1,0 +1,105 @@
+import type { EntityId } from 'bitecs'
+import { Growable } from '../../memory/growable.js'
+import type { Owner } from '../../memory/owner.js'
+import type { TransformState } from '../../world/state.js'
+import { MORPH } from './channels.js'
+import type { PoseAddresses } from './commands.js'
+import { CHANNEL_BYTES } from './format.js'
+import type { WeightsNeed } from './morph-weights.js'
+import { RestPose, type JointContext } from './rest-pose.js'
+import type { Binding, Rig } from './rig.js'
+import { splitRotation } from './rotations.js'
+import { Routes } from './routes.js'
+
+/** A channel's rest value, and its slot. */
+const BYTES_PER_CHANNEL = CHANNEL_BYTES + 4
+
+/** The entities that one animator poses. */
+export class Joints implements PoseAddresses {
+  restAddress = 0
+  slotsAddress = 0
+  canPlayDirectly = false
+  /** Unset whenever the slots must be worked out again. */
+  private routes: Routes | undefined
+  private channels = 0
+  private readonly rest: RestPose
+  private readonly block: Growable
+
+  constructor(
+    private readonly context: JointContext & { readonly parts: TransformState },
+    owner: Owner,
+    readonly rig: Rig,
+    /** By node: its entity, or 0 once that is removed. */
+    readonly eids: EntityId[],
+  ) {
+    this.rest = new RestPose(context, rig, eids)
+    this.block = new Growable(owner, 'an animator', (_, address) => (this.restAddress = address), 1)
+  }
+
+  /** A node's entity, its components or its morph weights have changed. */
+  reroute(): void {
+    this.routes = undefined
+  }
+
+  /** Takes all the room that `follow` needs, so that it cannot fail halfway. */
+  reserve({ drives }: Binding): void {
+    this.grow(this.rig.channels.list.length)
+    const needs = drives
+      .filter(({ channel }) => channel.id === MORPH && this.eids[channel.node])
+      .map(({ channel, fields, track }): WeightsNeed => [
+        this.eids[channel.node],
+        channel.first + 32 - Math.clz32(fields),
+        track.restWeights,
+      ])
+    // Last, since the user can see it. Of an entity's needs, only the largest counts.
+    const largest = new Map(needs.sort((a, b) => a[1] - b[1]).map((need) => [need[0], need]))
+    this.context.morphs.ensure([...largest.values()])
+  }
+
+  /** Takes in which clips play now. */
+  follow(bindings: readonly Binding[], added?: Binding): void {
+    this.rest.follow(bindings, added)
+    this.reroute()
+  }
+
+  copyFrom(source: Joints): void {
+    this.grow(source.channels)
+    this.rest.copyFrom(source.rest)
+  }
+
+  /** Call it before the kernel runs. */
+  route(): void {
+    if (this.routes) return
+    const { storage, settings } = this.context.parts
+    const slots = new Uint32Array(storage.buffer, this.slotsAddress, this.channels)
+    this.routes = new Routes(this.context, this.rest, this.eids, slots, settings.changeDetection === 'manual')
+    this.canPlayDirectly = this.routes.canPlayDirectly
+  }
+
+  /** Does for the kernel's writes what `assign` does for a helper's. */
+  publish(wasDirect: boolean): void {
+    const { storage, edits } = this.context.parts
+    const { splitJoints, marks, lentWeights } = this.routes!
+    for (let at = 0; at < lentWeights.length; at++) {
+      const { weights, field } = lentWeights[at]
+      weights.values[field] = weights.block[field]
+    }
+    for (let at = 0; at < splitJoints.length; at++)
+      if (!wasDirect || !splitJoints[at].isProduct) splitRotation(storage, splitJoints[at])
+    for (let at = 0; at < marks.length; at++) storage.marked[marks[at].word] |= marks[at].bits
+    if (marks.length > 0) edits.isSettled = false
+  }
+
+  private grow(channels: number): void {
+    if (channels <= this.channels) return
+    try {
+      this.block.resize(channels * BYTES_PER_CHANNEL)
+      this.channels = channels
+    } finally {
+      // The block may have moved even if it could not grow.
+      this.slotsAddress = this.restAddress + this.channels * CHANNEL_BYTES
+      this.rest.floats = new Float32Array(this.context.parts.storage.buffer, this.restAddress, 4 * this.channels)
+      this.reroute()
+    }
+  }
+}

@@ -1,0 +1,36 @@
+// Clips that keep step: those with `sync` on one layer are always the same share of the way through.
+import type { Playback, Step } from './playback.js'
+
+const keepStep = (a: Playback, b: Playback): boolean => a.isInStep && b.isInStep && a.layer === b.layer
+
+/** Moves a playback, and with it those that keep step with it. */
+export function seekInStep(playbacks: readonly Playback[], playback: Playback, time: number): void {
+  playback.seek(time)
+  for (let index = 0; index < playbacks.length && playback.duration > 0; index++) {
+    const other = playbacks[index]
+    if (other !== playback && keepStep(playback, other))
+      other.seek((playback.time / playback.duration) * other.duration)
+  }
+}
+
+/** Puts a playback where those that it has just come to keep step with are. */
+export function joinPhase(playbacks: readonly Playback[], playback: Playback): void {
+  const leader = playbacks.find((other) => other !== playback && other.duration > 0 && keepStep(playback, other))
+  if (leader) playback.seek((leader.time / leader.duration) * playback.duration)
+}
+
+/** Sets a playback's `distance` by how far the shared phase goes: at the mean speed, through the mean duration. */
+export function pace(playbacks: readonly Playback[], playback: Playback, { seconds, direction }: Step): void {
+  let total = 0
+  for (let at = 0; at < playbacks.length; at++) if (keepStep(playback, playbacks[at])) total += playbacks[at].meanWeight
+  let speed = 0
+  let duration = 0
+  for (let at = 0; at < playbacks.length; at++) {
+    const other = playbacks[at]
+    if (!keepStep(playback, other)) continue
+    const weight = total > 0 ? other.meanWeight : 1
+    speed += weight * other.speed
+    duration += weight * other.duration
+  }
+  playback.distance = duration && (seconds * direction * speed * playback.duration) / duration
+}

@@ -1,0 +1,171 @@
+import type { EntityId } from 'bitecs'
+import type { Owner } from '../../memory/owner.js'
+import type { Clip } from './clip.js'
+import type { PassedEvent } from './events.js'
+import type { Binding } from './rig.js'
+
+/** In seconds. Frames that add up to a fade's length may fall this short of it. */
+const FADE_ROUNDING = 1e-9
+/** In place of the seconds of a `fadeOut`. */
+export const HOLDS_LAST_POSE = -1
+
+/** The clips of one layer that share their weights out. Tiers of a higher rank cover those of a lower one. */
+export interface Tier {
+  readonly maskKey: string
+  readonly rank: number
+}
+
+export const UNMASKED: Tier = { maskKey: '', rank: 0 }
+
+/** A part of a frame, in an animator's own time. Passing these numbers one by one might allocate them. */
+export interface Step {
+  /** Never below 0. */
+  seconds: number
+  /** −1 while the animator runs backwards, and 0 while it is paused. */
+  direction: number
+}
+
+/** One clip as it plays on one animator. */
+export class Playback {
+  // NaN, so that V8 stores these as doubles from the start.
+  time = NaN
+  speed = NaN
+  /** As fades have left it, before `fadeOut`. */
+  weight = NaN
+  targetWeight = NaN
+  /** What it counts for in the pose. */
+  shownWeight = NaN
+  /** Seconds until `targetWeight` is reached, and how many that took in all. */
+  fadeLeft = NaN
+  private fadeLength = NaN
+  fadeOut = NaN
+  /** Where the last step began, how often it passed the clip's end (below 0 backwards), and how far it went in all. */
+  lastTime = NaN
+  laps = NaN
+  distance = NaN
+  /** The mean of `shownWeight` over the last step. */
+  meanWeight = NaN
+  runsBackwards = false
+  loops = true
+  hasEnded = false
+  /** It was just put at its time, so an event there is still to come. */
+  isFresh = true
+  /** It is dropped once it has faded out. */
+  isLeaving = false
+  /** Its clip was started again, and the new playback reports in its place. */
+  isReplaced = false
+  isAdditive = false
+  isInStep = false
+  layer = 0
+  tier = UNMASKED
+  /** The top of the subtree that it was limited to. */
+  maskEntity: EntityId | undefined = undefined
+  /** Tells that entity from the next to have its id. */
+  maskGeneration = 0
+  /** Made as they are first reported. */
+  passedEvents: PassedEvent[] | undefined = undefined
+  readonly clip: Clip
+  readonly duration: number
+
+  constructor(
+    readonly binding: Binding,
+    readonly owner: Owner,
+    /** Counts up as an animator's playbacks start. */
+    readonly serial: number,
+  ) {
+    this.clip = binding.stored.clip
+    this.duration = this.clip.duration
+    this.time = this.weight = this.targetWeight = this.shownWeight = this.fadeLeft = this.fadeLength = 0
+    this.speed = 1
+    this.fadeOut = HOLDS_LAST_POSE
+  }
+
+  /** Whether time changes anything. */
+  get isRunning(): boolean {
+    return this.fadeLeft > 0 || (!this.hasEnded && this.speed !== 0)
+  }
+
+  get fadesOutByItself(): boolean {
+    return !this.loops && this.fadeOut !== HOLDS_LAST_POSE
+  }
+
+  get isGone(): boolean {
+    return (this.isLeaving && this.fadeLeft === 0) || (this.hasEnded && this.fadesOutByItself)
+  }
+
+  /** Takes over another playback's time, weights and options, but not its mask. */
+  continueFrom(source: Playback): this {
+    const { binding, owner, serial, maskEntity, maskGeneration } = this
+    return Object.assign(this, source, { binding, owner, serial, maskEntity, maskGeneration, passedEvents: undefined })
+  }
+
+  fadeTo(weight: number, seconds: number): void {
+    this.targetWeight = weight
+    this.fadeLeft = this.fadeLength = seconds
+    if (seconds === 0) this.weight = weight
+    this.weigh()
+  }
+
+  /** The same, but that very fade goes on if it has begun, so that it may be asked for on every frame. */
+  keepFadingTo(weight: number, seconds: number): void {
+    if (weight !== this.targetWeight || seconds !== this.fadeLength) this.fadeTo(weight, seconds)
+  }
+
+  seek(time: number): void {
+    const before = this.time
+    this.time = time
+    this.hasEnded = false
+    this.keepInRange()
+    this.isFresh ||= this.time !== before
+    this.weigh()
+  }
+
+  /** The first half of a step. Leaves in `distance` how far its own speed takes it. */
+  fade({ seconds, direction }: Step): void {
+    const { fadeLeft, weight } = this
+    this.distance = (this.isLeaving && fadeLeft < seconds ? fadeLeft : seconds) * direction * this.speed
+    if (fadeLeft > 0) {
+      const isOver = fadeLeft <= seconds + FADE_ROUNDING
+      this.weight = isOver ? this.targetWeight : weight + ((this.targetWeight - weight) * seconds) / fadeLeft
+      this.fadeLeft = isOver ? 0 : fadeLeft - seconds
+    }
+    this.meanWeight = (weight + this.weight) / 2
+  }
+
+  /** The second half: goes by `distance`. `heading` is its sign, even in a step of no length. Returns whether the clip just ended. */
+  move(heading: number): boolean {
+    const { hasEnded, shownWeight } = this
+    this.lastTime = this.time
+    this.time += this.distance
+    this.keepInRange()
+    if (heading !== 0) {
+      this.runsBackwards = heading < 0
+      this.hasEnded = !this.loops && this.time === (heading > 0 ? this.duration : 0)
+    }
+    this.weigh()
+    this.meanWeight = (shownWeight + this.shownWeight) / 2
+    return this.hasEnded && !hasEnded
+  }
+
+  /** Brings `shownWeight` up to date. */
+  weigh(): void {
+    this.shownWeight = this.weight
+    if (!this.fadesOutByItself) return
+    const left = this.runsBackwards ? this.time : this.duration - this.time
+    const length = Math.min(this.fadeOut, this.duration)
+    if (left < length) this.shownWeight *= left / length
+  }
+
+  private keepInRange(): void {
+    const { duration, time } = this
+    this.laps = 0
+    if (time >= 0 && time < duration) return
+    if (this.loops && duration > 0) this.laps = Math.floor(time / duration)
+    this.time = Math.min(Math.max(time - duration * this.laps, 0), duration)
+  }
+}
+
+/** Whether two clips share their weights out, rather than one covering the other. */
+export function isSameTier(a: Playback, b: Playback): boolean {
+  return a.layer === b.layer && a.tier === b.tier && !a.isAdditive && !b.isAdditive
+}

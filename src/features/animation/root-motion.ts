@@ -1,0 +1,159 @@
+// Moves an entity by the travel that its clips give one node, and takes that travel out of the pose.
+import type { EntityId } from 'bitecs'
+import { mat4 } from 'gl-matrix'
+import { Id } from '../../components/ids.js'
+import { warnOnce } from '../../errors/notices.js'
+import { assignPlain, readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
+import { invertOrZero } from '../../maths/inverse.js'
+import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
+import { currentValues } from '../../space/current-values.js'
+import { isHeldByCycle } from '../../space/world-matrix.js'
+import type { Curve } from './curves.js'
+import { isSameTier, type Playback } from './playback.js'
+import type { Binding } from './rig.js'
+import { splitOwnMatrix } from './targets.js'
+
+/** By axis. */
+type Path = readonly (Curve | undefined)[]
+
+const paths = new WeakMap<Binding, Map<number, Path>>()
+const [toEntity, fromEntity] = [newMatrix(), newMatrix()]
+const [offset, position] = [newVector(), newVector()]
+const sampled = newQuaternion()
+/** The ends of the stretch of time that `measure` reads, and its result. */
+const stretch = { from: NaN, to: NaN, length: NaN }
+
+function findPath({ lanes }: Binding, node: number): Path {
+  const path: (Curve | undefined)[] = [undefined, undefined, undefined]
+  for (const [curve, { channel, field }] of lanes)
+    if (channel.node === node && channel.id === Id.Translation) path[field] = curve
+  return path
+}
+
+/** The curves of a node's Translation. */
+export function pathOf(binding: Binding, node: number): Path {
+  if (!paths.has(binding)) paths.set(binding, new Map())
+  const byNode = paths.get(binding)!
+  if (!byNode.has(node)) byNode.set(node, findPath(binding, node))
+  return byNode.get(node)!
+}
+
+function measure(curve: Curve): void {
+  // In float32, as the kernel reads it.
+  curve.time = Math.fround(stretch.to)
+  stretch.length = curve.findKey().evaluate(sampled)[0]
+  curve.time = Math.fround(stretch.from)
+  stretch.length -= curve.findKey().evaluate(sampled)[0]
+}
+
+/** Leaves in `stretch.length` how far a curve went in the last step, or else since its first frame. */
+function measureTravel(curve: Curve, playback: Playback, inLastStep: boolean): void {
+  let ofLaps = 0
+  stretch.from = 0
+  if (inLastStep && playback.laps !== 0) {
+    stretch.to = playback.duration
+    measure(curve)
+    ofLaps = playback.laps * stretch.length
+  }
+  if (inLastStep) stretch.from = playback.lastTime
+  stretch.to = playback.time
+  measure(curve)
+  stretch.length += ofLaps
+}
+
+/** Applies a matrix's axes to a vector. */
+function turn(vector: Float64Array, m: Float64Array): void {
+  // prettier-ignore
+  const x = vector[0], y = vector[1], z = vector[2]
+  for (let row = 0; row < 3; row++) vector[row] = m[row] * x + m[4 + row] * y + m[8 + row] * z
+}
+
+function warnOfLostNode(parts: EditingParts, entity: EntityId): void {
+  const problem = `The node of entity ${entity}'s root motion is no longer under it, so the entity stays`
+  warnOnce(parts, 'root-motion', `${problem}. Call setRootMotion with another node, or with null.`, [entity])
+}
+
+export class RootMotion {
+  /** In this frame so far, in the space of the node's parent. */
+  private readonly travel = newVector()
+
+  constructor(readonly node: number) {}
+
+  /** Call it after each step. */
+  addTravel(playbacks: readonly Playback[]): void {
+    this.addUp(this.travel, playbacks, true)
+  }
+
+  /** Call it once the pose is written. `eid` is the node's entity. */
+  apply(parts: EditingParts, entity: EntityId, eid: EntityId, playbacks: readonly Playback[]): void {
+    const { travel } = this
+    if (eid && this.findSpace(parts, entity, eid)) {
+      this.holdNode(parts, eid, playbacks)
+      turn(travel, toEntity)
+      travel[1] = 0
+      if (travel[0] !== 0 || travel[2] !== 0) this.moveEntity(parts, entity)
+    } else if (playbacks.length > 0) warnOfLostNode(parts, entity)
+    travel[0] = travel[1] = travel[2] = 0
+  }
+
+  /** Weighs the clips' travel as the pose weighs their translations, from the top tier down. */
+  private addUp(sum: Float64Array, playbacks: readonly Playback[], inLastStep: boolean): void {
+    for (let axis = 0; axis < 3; axis++) {
+      let uncovered = 1
+      let total = 0
+      let ofTier = 0
+      for (let index = playbacks.length - 1; index >= 0; index--) {
+        const playback = playbacks[index]
+        const curve = pathOf(playback.binding, this.node)[axis]
+        const weight = inLastStep ? playback.meanWeight : playback.shownWeight
+        if (curve && weight > 0) {
+          measureTravel(curve, playback, inLastStep)
+          ofTier += weight * stretch.length
+          if (!playback.isAdditive) total += weight
+        }
+        if (index > 0 && isSameTier(playback, playbacks[index - 1])) continue
+        sum[axis] += (uncovered * ofTier) / Math.max(total, 1)
+        uncovered *= Math.max(1 - total, 0)
+        total = ofTier = 0
+      }
+    }
+  }
+
+  /** Sets `toEntity`, from the space of the node's parent. Returns whether the node is still under the entity. */
+  private findSpace(parts: EditingParts, entity: EntityId, eid: EntityId): boolean {
+    const values = currentValues(parts)
+    mat4.identity(toEntity)
+    if (isHeldByCycle(parts, eid)) return false
+    for (let above = parts.parenting.currentParent(eid); above !== entity; above = values.parent) {
+      if (!above) return false
+      mat4.multiply(toEntity, values.focus(above).read(values.localId), toEntity)
+    }
+    return true
+  }
+
+  private holdNode({ storage }: EditingParts, eid: EntityId, playbacks: readonly Playback[]): void {
+    offset[0] = offset[1] = offset[2] = 0
+    this.addUp(offset, playbacks, false)
+    turn(offset, toEntity)
+    offset[1] = 0
+    invertOrZero(fromEntity, toEntity)
+    turn(offset, fromEntity)
+    for (let axis = 0; axis < 3; axis++) {
+      // An axis that no clip writes afresh would drift.
+      let isDriven = false
+      for (let index = 0; index < playbacks.length; index++)
+        isDriven ||= pathOf(playbacks[index].binding, this.node)[axis] !== undefined
+      if (isDriven) storage.values[Id.Translation][axis][eid] -= offset[axis]
+    }
+  }
+
+  private moveEntity(parts: EditingParts, entity: EntityId): void {
+    const values = currentValues(parts).focus(entity)
+    turn(this.travel, values.read(values.localId))
+    splitOwnMatrix(parts, entity)
+    parts.entities.add(entity, Id.Translation)
+    readTrueValue(parts, Id.Translation, entity, position)
+    for (let axis = 0; axis < 3; axis++) position[axis] += this.travel[axis]
+    assignPlain(parts, entity, Id.Translation, position)
+  }
+}
