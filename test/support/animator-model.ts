@@ -38,10 +38,20 @@ export class AnimatorModel {
     if (clip !== old) startFade(clip, 0, 0)
     this.set(clip, old ? { ...options, time: undefined } : options)
     const others = this.playing.filter((each) => each !== clip && each.layer === layer)
-    if (clip === old && !clip.leaves && clip.target === 1 && others.every(({ leaves }) => leaves)) return
-    clip.tier = this.tierOf(clip)
+    const stays = (each) => each.leaves || each.additive || each.tier.rank > clip.tier.rank
+    if (clip === old && !clip.leaves && !clip.additive && clip.target === 1 && others.every(stays)) return
     const blended = others.filter(({ additive }) => !additive)
-    if (new Set(blended.map(({ tier }) => tier)).size === 1) for (const each of blended) each.tier = clip.tier
+    const covers = (upper) =>
+      blended.some(
+        (lower) =>
+          lower.tier.rank < upper.tier.rank && this.nodesOf(lower).some((node) => this.nodesOf(upper).includes(node)),
+      )
+    const lowest = blended.filter(({ tier }) => !blended.some((each) => each.tier === tier && covers(each)))
+    Object.assign(clip, {
+      additive: false,
+      tier: mask === undefined ? UNMASKED : { mask, rank: 1 / (++this.started + 1) },
+    })
+    for (const each of lowest) each.tier = clip.tier
     for (const each of others) {
       Object.assign(each, { leaves: true, isReplaced: each.isReplaced || each.source === source })
       startFade(each, 0, each.weight < 1e-5 ? 0 : fade)
@@ -55,7 +65,7 @@ export class AnimatorModel {
     const keeps = old && (mask === undefined || mask === old.mask)
     const clip = keeps ? old : this.start({ ...(old ?? { source, layer: layer ?? 0 }), mask })
     if (old && !keeps) startFade(Object.assign(old, { leaves: true }), 0, 0)
-    if (clip.tier.mask !== clip.mask) clip.tier = this.tierOf(clip)
+    if (clip.tier.mask !== clip.mask && (!keeps || weight !== 0)) clip.tier = this.tierOf(clip)
     Object.assign(clip, { leaves: false, isReplaced: false, additive: additive ?? clip.additive })
     this.set(clip, options)
     if (weight !== clip.target || fade !== clip.fade) startFade(clip, weight, fade)
@@ -104,10 +114,15 @@ export class AnimatorModel {
       const end = clip.loop ? time + seconds * rate : Math.min(Math.max(time + seconds * rate, 0), source.duration)
       const heading = Math.sign(seconds * rate || seconds * clip.speed)
       const hadEnded = clip.ended
+      if (heading) clip.backwards = heading < 0
+      const due = tailOf(clip)
+      const tail = isFresh ? due : clip.tail
+      before.get(clip).tail = tail
       place(clip, end)
+      if (tail > due && due > 0) clip.tail *= tail / due
+      if (tail < due) clip.tail = Math.min(clip.tail, tail + Math.abs(seconds * rate) / clip.fadeOut)
       clip.isFresh = false
       clip.ended = heading ? !clip.loop && end === (heading > 0 ? source.duration : 0) : hadEnded
-      if (heading) clip.backwards = heading < 0
       gone.set(clip, [time, end])
       if (clip.isReplaced) continue
       if (clip.ended && !hadEnded) ended.push(source)
@@ -134,7 +149,7 @@ export class AnimatorModel {
       [0, 0, 0],
       travelOf,
       travelOf,
-      (clip) => (shownWeight(clip) + shownWeight(before.get(clip))) / 2,
+      (clip) => ((clip.weight + before.get(clip).weight) * (clip.tail + before.get(clip).tail)) / 4,
     )
     this.drop()
     return { events, ended, travel }
@@ -187,6 +202,7 @@ export class AnimatorModel {
   start(clip) {
     const fresh = {
       weight: 0,
+      tail: 1,
       target: 0,
       fade: 0,
       left: 0,
@@ -202,11 +218,19 @@ export class AnimatorModel {
 
   set(clip, { time, speed = clip.speed, loop = clip.loop, fadeOut = clip.fadeOut, sync = clip.sync }) {
     const joins = sync && !clip.sync
+    const isNew = clip.isFresh || loop !== clip.loop || fadeOut !== clip.fadeOut
     Object.assign(clip, { speed, loop, fadeOut, sync, ended: clip.ended && !loop })
     if (clip.isFresh) clip.backwards = speed * this.speed < 0
-    const leader = this.inStepWith(clip).find((other) => other !== clip)
+    if (isNew) clip.tail = tailOf(clip)
+    const leader = this.inStepWith(clip).find((other) => other.source !== clip.source && !other.ended)
     if (time !== undefined) this.seek(clip, time)
     else if (joins && leader) place(clip, (leader.time / leader.source.duration) * clip.source.duration)
+  }
+
+  nodesOf({ source, mask }) {
+    return [...source.values.keys()].filter(
+      (node) => Object.keys(source.values[node]).length > 0 && (this.masks[mask]?.includes(node) ?? true),
+    )
   }
 
   inStepWith(clip) {
@@ -216,7 +240,12 @@ export class AnimatorModel {
   tierOf({ mask, layer }) {
     if (mask === undefined) return UNMASKED
     return (
-      this.playing.find((each) => each.layer === layer && each.tier.mask === mask)?.tier ?? {
+      this.playing
+        .filter((each) => each.layer === layer && each.tier.mask === mask)
+        .sort(
+          (a, b) =>
+            Number(Boolean(a.additive)) - Number(Boolean(b.additive)) || (a.additive ? 0 : a.tier.rank - b.tier.rank),
+        )[0]?.tier ?? {
         mask,
         rank: ++this.started,
       }
@@ -231,9 +260,11 @@ export class AnimatorModel {
 const UNMASKED = { rank: 0 }
 const fadesOut = ({ loop, fadeOut }) => !loop && fadeOut !== undefined
 
-function shownWeight(clip) {
+const shownWeight = ({ weight, tail }) => weight * tail
+
+function tailOf(clip) {
   const left = clip.backwards ? clip.time : clip.source.duration - clip.time
-  return clip.weight * (fadesOut(clip) ? Math.min(left / clip.fadeOut, 1) : 1)
+  return fadesOut(clip) ? Math.min(left / clip.fadeOut, 1) : 1
 }
 
 function startFade(clip, target, fade) {
@@ -244,4 +275,5 @@ function place(clip, time) {
   const { duration } = clip.source
   const kept = clip.loop ? time - duration * Math.floor(time / duration) : Math.min(Math.max(time, 0), duration)
   Object.assign(clip, { isFresh: clip.isFresh || kept !== clip.time, time: kept, ended: false })
+  clip.tail = tailOf(clip)
 }

@@ -14,6 +14,21 @@ function inBlendOrder(a: Playback, b: Playback): number {
   return a.layer - b.layer || (a.isAdditive ? 0 : a.tier.rank - b.tier.rank) || a.serial - b.serial
 }
 
+/** Those in tiers that cover no other tier on any node. `playbacks` are of one layer, in blend order. */
+function findLowest(playbacks: readonly Playback[]): Playback[] {
+  const blended = playbacks.filter(({ isAdditive }) => !isAdditive)
+  if (blended.every(({ tier }) => tier === blended[0].tier)) return blended
+  const lowestOn = new Map<number, Tier>()
+  const covering = new Set<Tier>()
+  for (const { binding, tier } of blended) {
+    for (const { channel } of binding.drives) {
+      if (!lowestOn.has(channel.node)) lowestOn.set(channel.node, tier)
+      if (lowestOn.get(channel.node) !== tier) covering.add(tier)
+    }
+  }
+  return blended.filter(({ tier }) => !covering.has(tier))
+}
+
 /** The clips that play on one entity's rig. */
 export class Animator {
   /** In the order in which they are blended: by layer and tier, and the additive ones last. */
@@ -74,10 +89,11 @@ export class Animator {
   /** Fades the playback in, and all else on its layer out, so that their weights add up all the way. */
   replaceLayerWith(playback: Playback, seconds: number): void {
     const others = this.playbacks.filter((other) => other !== playback && other.layer === playback.layer)
-    const blended = others.filter(({ isAdditive }) => !isAdditive)
-    playback.tier = this.tierFor(playback)
-    // Were one to cover the other instead, the pose below would show through in mid-fade.
-    if (blended.every(({ tier }) => tier === blended[0].tier)) for (const other of blended) other.tier = playback.tier
+    const { maskKey } = playback.binding
+    // Below every mask that is on its way out, and above what has none.
+    playback.tier = maskKey ? { maskKey, rank: 1 / ++this.serial } : UNMASKED
+    // Were the old clips to cover the new one instead, the pose below would show through in mid-fade.
+    if (seconds > 0) for (const other of findLowest(others)) other.tier = playback.tier
     for (const other of others) {
       other.isLeaving = true
       other.isReplaced ||= other.clip === playback.clip
@@ -87,11 +103,12 @@ export class Animator {
     playback.fadeTo(1, seconds)
   }
 
-  /** Whether `replaceLayerWith` has nothing to add. */
+  /** Whether it has its layer, or is fading in to have it, apart from additive and masked clips above it. */
   hasLayerToItself(playback: Playback): boolean {
     for (let index = 0; index < this.playbacks.length; index++) {
       const other = this.playbacks[index]
-      if (other !== playback && other.layer === playback.layer && !other.isLeaving) return false
+      const isRival = !other.isLeaving && !other.isAdditive && other.tier.rank <= playback.tier.rank
+      if (other !== playback && other.layer === playback.layer && isRival) return false
     }
     return !playback.isLeaving && playback.targetWeight === 1
   }

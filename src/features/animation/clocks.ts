@@ -13,9 +13,8 @@ export interface EndedClip {
   readonly clip: Clip
 }
 
-/** While weights change, what depends on them is added up in steps of this many seconds, or else in `MAX_STEPS`. */
-const FINE_STEP = 1 / 50
-const MAX_STEPS = 64
+/** Into which one frame is cut, at most. */
+const MAX_STEPS = 500
 
 export class Clocks implements Step {
   /** The length of the frame under way. */
@@ -36,20 +35,14 @@ export class Clocks implements Step {
 
   advance(animator: Animator): void {
     const { playbacks, rootMotion, speed } = animator
-    const whole = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
+    let left = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
     this.direction = speed === 0 ? 0 : this.frame < 0 === speed < 0 ? 1 : -1
     let followsWeights = rootMotion !== undefined
     for (let index = 0; index < playbacks.length; index++) followsWeights ||= playbacks[index].isInStep
-    let left = whole
+    let steps = 0
     do {
       this.seconds = left
-      for (let index = 0; followsWeights && index < playbacks.length; index++) {
-        const { fadeLeft, fadesOutByItself } = playbacks[index]
-        if (fadeLeft > 0 || fadesOutByItself) {
-          const span = fadeLeft > 0 ? Math.min(fadeLeft, whole) : whole
-          this.seconds = Math.min(this.seconds, fadeLeft || left, Math.max(FINE_STEP, span / MAX_STEPS))
-        }
-      }
+      if (followsWeights && ++steps < MAX_STEPS) for (let at = 0; at < playbacks.length; at++) playbacks[at].limit(this)
       left -= this.seconds
       this.step(animator)
       rootMotion?.addTravel(playbacks)

@@ -36,9 +36,13 @@ export class EventLog {
   /** Adds those that the playback's last step passed. The time where it began belongs to the step before. */
   collect(entity: EntityId, playback: Playback): void {
     const { events } = playback.binding.stored
-    const { lastTime, time, distance, duration, isFresh } = playback
-    const sign = distance < 0 ? -1 : 1
-    const laps = Math.abs(playback.laps)
+    const { distance, duration, isFresh, runsBackwards, stepShare } = playback
+    const sign = runsBackwards ? -1 : 1
+    const startsAtEnd = isFresh && playback.wasPutAtEnd
+    const staysAtEnd = startsAtEnd && runsBackwards && playback.laps === 0
+    const lastTime = startsAtEnd ? duration : playback.lastTime
+    const time = staysAtEnd ? duration : playback.time
+    const laps = Math.abs(playback.laps + Number(startsAtEnd && !staysAtEnd))
     if (laps * events.length > MAX_EVENTS) this.warnOfLostEvents(entity, playback)
     for (let lap = 0; lap <= laps && (lap - 1) * events.length < MAX_EVENTS; lap++) {
       for (let count = 0; count < events.length; count++) {
@@ -48,7 +52,7 @@ export class EventLog {
         if (lap === laps && sign * at > sign * time) break
         playback.passedEvents ??= describeEvents(entity, playback)
         if (this.passed.length === this.moments.length) this.grow()
-        this.moments[this.passed.length] = distance && (sign * lap * duration + at - lastTime) / distance
+        this.moments[this.passed.length] = distance && (stepShare * (sign * lap * duration + at - lastTime)) / distance
         this.insert(playback.passedEvents[index])
       }
     }

@@ -44,7 +44,10 @@ export class NodeFinder {
   find(target: object | string): number | undefined {
     const exact = this.findExactly(target)
     if (exact !== undefined) return exact
-    const namesakes = this.namesakes.get(withoutNamespace(nameOf(target) ?? ''))
-    return namesakes?.length === 1 ? namesakes[0] : undefined
+    const bare = withoutNamespace(nameOf(target) ?? '')
+    const namesakes = this.namesakes.get(bare) ?? []
+    // Beside a joint in a namespace, a node in none is likelier a mesh.
+    const likely = namesakes.length > 1 ? namesakes.filter((node) => node !== this.indexOf.get(bare)) : namesakes
+    return likely.length === 1 ? likely[0] : undefined
   }
 }

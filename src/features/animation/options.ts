@@ -20,8 +20,8 @@ interface ClipOptions extends StopOptions {
   loop?: boolean
   /** A clip that does not loop fades out over this many of its last seconds, and is then dropped. */
   fadeOut?: number
-  /** Limits the clip to this entity or named node and its descendants, where it covers the layer's unmasked clips. */
-  mask?: EntityId | string
+  /** Limits the clip to an entity, a name or a node, and its descendants, where it covers the layer's unmasked clips. */
+  mask?: EntityId | string | object
   /** Such clips on one layer share a phase, which takes the weighted mean of their durations to go round. */
   sync?: boolean
 }

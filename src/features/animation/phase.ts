@@ -13,9 +13,10 @@ export function seekInStep(playbacks: readonly Playback[], playback: Playback, t
   }
 }
 
-/** Puts a playback where those that it has just come to keep step with are. */
+/** Puts a playback where those that it has just come to keep step with are, unless they have ended. */
 export function joinPhase(playbacks: readonly Playback[], playback: Playback): void {
-  const leader = playbacks.find((other) => other !== playback && other.duration > 0 && keepStep(playback, other))
+  const leads = (other: Playback): boolean => other.clip !== playback.clip && other.duration > 0 && !other.hasEnded
+  const leader = playbacks.find((other) => keepStep(playback, other) && leads(other))
   if (leader) playback.seek((leader.time / leader.duration) * playback.duration)
 }
 
@@ -32,5 +33,6 @@ export function pace(playbacks: readonly Playback[], playback: Playback, { secon
     speed += weight * other.speed
     duration += weight * other.duration
   }
+  playback.stepShare = 1
   playback.distance = duration && (seconds * direction * speed * playback.duration) / duration
 }

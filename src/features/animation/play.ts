@@ -31,7 +31,7 @@ function beginCall(world: World, eid: EntityId, call: string, options: PlayOptio
 }
 
 function maskOf({ parts }: AnimatorRegistry, animator: Animator, { mask }: PlayOptions): EntityId | undefined {
-  if (typeof mask === 'string') return entityOfNode(animator, mask)
+  if (typeof mask === 'string' || (typeof mask === 'object' && mask)) return entityOfNode(animator, mask)
   if (mask !== undefined) requireEntity(parts.entities, mask)
   return mask
 }
@@ -51,6 +51,7 @@ function addPlayback({ parts }: AnimatorRegistry, animator: Animator, clip: Clip
 
 function applyOptions(animator: Animator, playback: Playback, options: PlayOptions, setsTime: boolean): void {
   const { time, speed, loop, fadeOut, sync } = options
+  const { loops, fadeOut: oldFadeOut } = playback
   if (speed !== undefined) playback.speed = speed
   if (loop !== undefined) playback.loops = loop
   if (playback.loops) playback.hasEnded = false
@@ -60,7 +61,7 @@ function applyOptions(animator: Animator, playback: Playback, options: PlayOptio
   if (sync !== undefined) playback.isInStep = sync
   if (setsTime && time !== undefined) seekInStep(animator.playbacks, playback, time)
   else if (joins) joinPhase(animator.playbacks, playback)
-  playback.weigh()
+  if (playback.isFresh || loops !== playback.loops || oldFadeOut !== playback.fadeOut) playback.restartFadeOut()
 }
 
 /** `added` is set if the playback is new. The user's code runs only once all is in place. */
@@ -84,9 +85,11 @@ export function playClip(world: World, eid: EntityId, clip: Clip, options: PlayO
   const old = restart === false ? animator.find(clip, layer) : undefined
   const playback = old && hasMask(registry, old, mask) ? old : addPlayback(registry, animator, clip, mask)
   if (old && playback !== old) playback.continueFrom(old).fadeTo(0, 0)
+  const wasAdditive = playback.isAdditive
+  playback.isAdditive = clip.isAdditive === true
   playback.layer = layer
   applyOptions(animator, playback, options, !old)
-  if (playback !== old || !animator.hasLayerToItself(playback)) {
+  if (playback !== old || wasAdditive !== playback.isAdditive || !animator.hasLayerToItself(playback)) {
     animator.replaceLayerWith(playback, Math.max(fade, 0))
     if (playback === old) animator.settle()
   }
@@ -110,7 +113,9 @@ export function blendClip(world: World, eid: EntityId, clip: Clip, options: Blen
   playback.layer = layer
   playback.isLeaving = playback.isReplaced = false
   if (additive !== undefined) playback.isAdditive = additive || clip.isAdditive === true
-  if (tier.maskKey !== playback.binding.maskKey) playback.tier = animator.tierFor(playback)
+  // A clip that is left to fade out stays in the tier of the one that replaces it.
+  if (tier.maskKey !== playback.binding.maskKey && (playback !== old || weight !== 0))
+    playback.tier = animator.tierFor(playback)
   applyOptions(animator, playback, options, true)
   if (weight !== undefined) playback.keepFadingTo(Math.max(weight, 0), Math.max(fade, 0))
   if (playback === old && (isAdditive !== playback.isAdditive || tier !== playback.tier)) animator.settle()

@@ -6,6 +6,9 @@ import type { Binding } from './rig.js'
 
 /** In seconds. Frames that add up to a fade's length may fall this short of it. */
 const FADE_ROUNDING = 1e-9
+/** While a weight changes, what depends on it is added up in steps of this many seconds, or else in so many steps. */
+const FINE_STEP = 1 / 50
+const FINE_STEPS = 64
 /** In place of the seconds of a `fadeOut`. */
 export const HOLDS_LAST_POSE = -1
 
@@ -39,10 +42,14 @@ export class Playback {
   fadeLeft = NaN
   private fadeLength = NaN
   fadeOut = NaN
+  /** What `fadeOut` leaves of the weight, from 0 to 1. */
+  private tail = NaN
   /** Where the last step began, how often it passed the clip's end (below 0 backwards), and how far it went in all. */
   lastTime = NaN
   laps = NaN
   distance = NaN
+  /** How much of the last step it was there for. */
+  stepShare = NaN
   /** The mean of `shownWeight` over the last step. */
   meanWeight = NaN
   runsBackwards = false
@@ -50,6 +57,8 @@ export class Playback {
   hasEnded = false
   /** It was just put at its time, so an event there is still to come. */
   isFresh = true
+  /** That time was its end, which in a loop is 0 again. */
+  wasPutAtEnd = false
   /** It is dropped once it has faded out. */
   isLeaving = false
   /** Its clip was started again, and the new playback reports in its place. */
@@ -76,7 +85,7 @@ export class Playback {
     this.clip = binding.stored.clip
     this.duration = this.clip.duration
     this.time = this.weight = this.targetWeight = this.shownWeight = this.fadeLeft = this.fadeLength = 0
-    this.speed = 1
+    this.speed = this.tail = 1
     this.fadeOut = HOLDS_LAST_POSE
   }
 
@@ -103,7 +112,7 @@ export class Playback {
     this.targetWeight = weight
     this.fadeLeft = this.fadeLength = seconds
     if (seconds === 0) this.weight = weight
-    this.weigh()
+    this.shownWeight = this.weight * this.tail
   }
 
   /** The same, but that very fade goes on if it has begun, so that it may be asked for on every frame. */
@@ -116,14 +125,36 @@ export class Playback {
     this.time = time
     this.hasEnded = false
     this.keepInRange()
+    this.wasPutAtEnd = this.laps === 1 && this.time === 0
     this.isFresh ||= this.time !== before
-    this.weigh()
+    this.restartFadeOut()
+  }
+
+  /** Puts the weight where `fadeOut` has it at this time. */
+  restartFadeOut(): void {
+    this.tail = this.tailAtThisTime
+    this.shownWeight = this.weight * this.tail
+  }
+
+  /** Shortens a step to end where its weight next bends, and keeps it fine while the weight changes. */
+  limit(step: Step): void {
+    const { fadeLeft } = this
+    if (fadeLeft > 0) step.seconds = Math.min(step.seconds, fadeLeft, Math.max(FINE_STEP, this.fadeLength / FINE_STEPS))
+    const rate = this.speed * step.direction
+    if (!this.fadesOutByItself || rate === 0) return
+    const toEnd = (rate < 0 ? this.time : this.duration - this.time) / Math.abs(rate)
+    const length = Math.min(this.fadeOut, this.duration) / Math.abs(rate)
+    const toBend =
+      toEnd > length + FADE_ROUNDING ? toEnd - length : Math.min(toEnd, Math.max(FINE_STEP, length / FINE_STEPS))
+    step.seconds = Math.min(step.seconds, Math.max(toBend, FADE_ROUNDING))
   }
 
   /** The first half of a step. Leaves in `distance` how far its own speed takes it. */
   fade({ seconds, direction }: Step): void {
     const { fadeLeft, weight } = this
-    this.distance = (this.isLeaving && fadeLeft < seconds ? fadeLeft : seconds) * direction * this.speed
+    const goesEarly = this.isLeaving && fadeLeft < seconds
+    this.stepShare = goesEarly ? fadeLeft / seconds : 1
+    this.distance = (goesEarly ? fadeLeft : seconds) * direction * this.speed
     if (fadeLeft > 0) {
       const isOver = fadeLeft <= seconds + FADE_ROUNDING
       this.weight = isOver ? this.targetWeight : weight + ((this.targetWeight - weight) * seconds) / fadeLeft
@@ -134,26 +165,28 @@ export class Playback {
 
   /** The second half: goes by `distance`. `heading` is its sign, even in a step of no length. Returns whether the clip just ended. */
   move(heading: number): boolean {
-    const { hasEnded, shownWeight } = this
+    const { hasEnded } = this
+    if (heading !== 0) this.runsBackwards = heading < 0
+    const due = this.tailAtThisTime
+    const tail = this.isFresh ? due : this.tail
     this.lastTime = this.time
     this.time += this.distance
     this.keepInRange()
-    if (heading !== 0) {
-      this.runsBackwards = heading < 0
-      this.hasEnded = !this.loops && this.time === (heading > 0 ? this.duration : 0)
-    }
-    this.weigh()
-    this.meanWeight = (shownWeight + this.shownWeight) / 2
+    if (heading !== 0) this.hasEnded = !this.loops && this.time === (heading > 0 ? this.duration : 0)
+    this.tail = this.tailAtThisTime
+    // After a change of direction, the weight goes on from where it was.
+    if (tail > due && due > 0) this.tail *= tail / due
+    if (tail < due) this.tail = Math.min(this.tail, tail + Math.abs(this.distance) / this.fadeOut)
+    this.shownWeight = this.weight * this.tail
+    this.meanWeight *= (tail + this.tail) / 2
     return this.hasEnded && !hasEnded
   }
 
-  /** Brings `shownWeight` up to date. */
-  weigh(): void {
-    this.shownWeight = this.weight
-    if (!this.fadesOutByItself) return
+  private get tailAtThisTime(): number {
+    if (!this.fadesOutByItself) return 1
     const left = this.runsBackwards ? this.time : this.duration - this.time
     const length = Math.min(this.fadeOut, this.duration)
-    if (left < length) this.shownWeight *= left / length
+    return left < length ? left / length : 1
   }
 
   private keepInRange(): void {

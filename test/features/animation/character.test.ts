@@ -124,6 +124,21 @@ describe.each(MODES)('%o', (options) => {
       expectClose(position(body), [0, 0, (2 + 6) / 2 + 6])
     })
 
+    test.each([
+      [1, 1 / 64],
+      [1, 60],
+      [10, 1 / 64],
+      [10, 10],
+      [-1, 1],
+    ])('of a one-shot that fades out is the same at speed %d in steps of %d', (speed, seconds) => {
+      const { world, body, play, step, position } = createBody(options)
+      setRootMotion(world, body, 'hips')
+      play(walk([0, 0, 0, 0, 0, 2], 0.5), { loop: false, fadeOut: 0.2, time: speed > 0 ? 0 : 0.5 })
+      setAnimatorSpeed(world, body, speed)
+      repeat(Math.ceil(1 / seconds), () => step(seconds))
+      expectClose(position(body), [0, 0, 1.6 * Math.sign(speed)])
+    })
+
     test('goes to a clone, takes a jump in time for no travel, and can be ended', () => {
       const { world, body, play, step, position, hips } = createBody(options)
       setRootMotion(world, body, hips)
@@ -194,6 +209,38 @@ test('restart: false brings back a clip that is fading out, from where it is', (
   ])
 })
 
+test.each([
+  [0.95, 0.1, 0.3],
+  [0.1, 1, 0],
+])('a one-shot that is reversed at %d goes on from its weight', (time, weight, later) => {
+  const { world, body, play, step } = createBody()
+  const clip = slide({ arm: 1 })
+  play(clip, { loop: false, fadeOut: 0.5 })
+  step(time)
+  const weights = [-1e-6, -0.1].map((seconds) => (step(seconds), getClipWeight(world, body, clip)))
+  expectClose(weights, [weight, later], 1e-4)
+})
+
+test('restart: false on every frame leaves an additive clip running, but makes its own clip a plain one', () => {
+  const { world, body, play, blend, step, x, arm } = createBody()
+  const [walk, breathe] = [slide({ arm: 5 }), slide({ arm: [0, 1] })]
+  blend(walk, { additive: true })
+  repeat(4, () => (play(walk, { restart: false }), blend(breathe, { additive: true }), step(0.125)))
+  expect([getClipTime(world, body, breathe), x(arm)]).toEqual([0.5, 5.5])
+})
+
+test('a fade does not sag towards rest beside the clips of another mask', () => {
+  const { play, blend, step, x, chest, arm } = createBody()
+  const aim = slide({ chest: 1 })
+  blend(aim, { mask: chest })
+  blend(slide({ arm: 1 }), { mask: arm })
+  play(slide({ chest: 1, arm: 1 }), { fade: 1 })
+  step(0.25)
+  blend(aim, { weight: 0, fade: 0.75 })
+  step(0.25)
+  expect([x(chest), x(arm)]).toEqual([1, 1])
+})
+
 test('a weight that rounding has left under 0 is 0', () => {
   const { world, body, blend } = createBody()
   const clip = slide({ arm: 1 })
@@ -234,6 +281,15 @@ describe('clips in step', () => {
     expectClose(phases(scene), [Math.LN2, Math.LN2], 1e-4)
   })
 
+  test('do not take the phase of one that has ended', () => {
+    const { world, body, play, step } = createBody()
+    play(walk, { sync: true, loop: false })
+    step(5)
+    play(run, { sync: true, loop: false })
+    step(0.5)
+    expect(getClipTime(world, body, run)).toBe(0.5)
+  })
+
   test('are moved together, and ignore those of another layer', () => {
     const scene = createBody()
     scene.blend(slide({ arm: 0 }, 100), { sync: true, layer: 1 })
@@ -258,6 +314,8 @@ describe('events', () => {
       [{ loop: false, speed: -1, time: 1 }, 'zma'],
       [{ loop: false, fadeOut: 0.25 }, 'amz'],
       [{ speed: 0 }, 'a'],
+      [{ time: 1 }, 'zamzamzam'],
+      [{ time: 1, speed: -1 }, 'zmazmazm'],
     ])('a clip played with %o passes %s', (options, wanted) => {
       const { world, play, step } = createBody()
       play(CLIP, options)
@@ -268,9 +326,9 @@ describe('events', () => {
 
   test('those of several clips come in order of time, and stop where a clip has faded out', () => {
     const { world, body, play, step } = createBody()
-    const [first, second] = [withEvents({ b: 0.25, d: 0.7, never: 0.9 }), withEvents({ a: 0.1, c: 0.5, e: 0.95 })]
+    const [first, second] = [withEvents({ b: 0.25, d: 0.45, never: 0.9 }), withEvents({ a: 0.1, c: 0.4, e: 0.95 })]
     play(first)
-    play(second, { fade: 0.75 })
+    play(second, { fade: 0.5 })
     step(1)
     expect(getClipEvents(world)).toEqual(
       [...'abcde'].map((name, at) => ({ entity: body, clip: at % 2 ? first : second, name })),
@@ -316,6 +374,7 @@ describe('names', () => {
   test('an exact name comes first, and two namespaces are not guessed between', () => {
     expect(playOn(['A:Hips'], { 'B:Hips': 1, 'A:Hips': 2 })).toEqual([2, 'no-target'])
     expect(playOn(['A:Hips', 'Hips'], { Hips: 1 })).toEqual([0, 1])
+    expect(playOn(['Head', 'A:Head'], { 'B:Head': 1 })).toEqual([0, 1])
     expect(playOn(['A:Hips', 'B:Hips'], { Hips: 1 })).toEqual([0, 0, 'no-target'])
   })
 })
