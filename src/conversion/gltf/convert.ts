@@ -3,12 +3,14 @@ import { show, warn } from '../../errors/errors.js'
 import { stateOf } from '../../world/state.js'
 import { Blueprint } from '../blueprint.js'
 import { convert, type ConversionOptions } from '../convert.js'
+import { defaultWeightsOf } from '../default-weights.js'
 import { NodeFault, readNumbers, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
 import { AccessorReader } from '../../files/gltf/accessors.js'
 import {
   faultInIndex,
   listAt,
   lookUp,
+  meshWeightsOf,
   requireDocument,
   type GltfBuffers,
   type GltfDocument,
@@ -99,6 +101,10 @@ export function convertGltf<Node extends GltfNode>(
     scene: undefined,
     buffers: undefined,
   } as ConversionOptions<Node>)
+  for (const node of entities.keys()) {
+    const weights = meshWeightsOf(json, node)
+    if (weights) defaultWeightsOf(world).byNode.set(node, weights)
+  }
   const instanced = reader ? [] : [...entities.keys()].filter(instancingOfNode)
   if (instanced.length > 0) {
     const message = `Node ${show(name(instanced[0]))} has EXT_mesh_gpu_instancing, but got one entity. Pass convertGltf { buffers }.`

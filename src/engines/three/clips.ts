@@ -2,11 +2,13 @@ import { show, TransformError } from '../../errors/errors.js'
 import {
   checkClip,
   clipError,
+  MAX_MORPH_TARGETS,
   type Clip,
   type Track,
   type TrackComponent,
   type TrackDefinition,
 } from '../../features/animation/clip.js'
+import { parseTrackName } from './track-name.js'
 
 /** The parts of a three.js `KeyframeTrack` that this package uses. */
 export interface ThreeTrack {
@@ -48,10 +50,6 @@ const PROPERTIES = new Map<unknown, TrackComponent>([
   ['morphTargetInfluences', 'MorphWeights'],
 ])
 
-/** Such as `Arm.position`, `.bones[Arm].scale` or `Face.morphTargetInfluences[smile]`. */
-const TRACK_NAME =
-  /^(?:.*\.bones\[(?<bone>.+)\]|(?:[^.]*[/:])?(?<node>.*?))\.(?<property>\w+)(?:\[(?<field>[^\]]+)\])?$/
-
 function readKeys(track: ThreeTrack & Interpolating): Keys {
   const { times, values } = track
   if (track.createInterpolant?.isInterpolantFactoryMethodGLTFCubicSpline)
@@ -69,32 +67,39 @@ function readKeys(track: ThreeTrack & Interpolating): Keys {
   return { times: steps, values: steps.flatMap((time) => Array.from(curve.evaluate(time))) }
 }
 
-function readField(field: string | undefined, component: TrackComponent): number | string | undefined {
-  if (field === undefined || /^\d+$/.test(field)) return field && Number(field)
-  return component !== 'MorphWeights' && /^[xyz]$/.test(field) ? 'xyz'.indexOf(field) : field
+/** `null` for an index that names no number which can be driven alone. */
+function readField(index: string | undefined, component: TrackComponent): number | string | undefined | null {
+  if (index === undefined) return undefined
+  if (component === 'MorphWeights')
+    return /^\d{1,4}$/.test(index) && Number(index) < MAX_MORPH_TARGETS ? Number(index) : index
+  return component !== 'Rotation' && /^[xyz012]$/.test(index) ? 'xyz012'.indexOf(index) % 3 : null
+}
+
+/** Nothing for a track that drives neither a node's transform nor its morph weights. */
+function readTarget(name: string): Omit<Track, keyof Keys> | undefined {
+  const { node, object, objectIndex, property, propertyIndex } = parseTrackName(name) ?? {}
+  const component = PROPERTIES.get(property)
+  const field = component && readField(propertyIndex, component)
+  const isBone = object === 'bones' && Boolean(objectIndex)
+  if (!component || field === null || (object !== undefined && !isBone)) return undefined
+  return {
+    component,
+    field,
+    ...(isBone ? { target: objectIndex!, skeletonOf: node } : { target: node! }),
+    ...(property === 'rotation' && { usesNodeOrder: true, fixedRotation: NO_ROTATION }),
+  }
 }
 
 function readThreeClip(clip: ThreeClip): Clip {
   const { name, duration, tracks: sources, blendMode } = Object(clip) as ThreeClip & { blendMode?: number }
   if (!Array.isArray(sources)) throw clipError(name, `it must be an AnimationClip, but is ${show(clip)}`)
-  const tracks: (TrackDefinition & Pick<Track, 'usesNodeOrder' | 'fixedRotation'>)[] = []
+  const tracks: TrackDefinition[] = []
   const skipped: string[] = []
   for (const [index, track] of (sources as (ThreeTrack & Interpolating)[]).entries()) {
     if (typeof track?.name !== 'string') throw clipError(name, `track ${index} has no name`)
-    const { bone, node, property, field } = TRACK_NAME.exec(track.name)?.groups ?? {}
-    const component = PROPERTIES.get(property)
-    if (!component) skipped.push(track.name)
-    else {
-      const usesNodeOrder = property === 'rotation'
-      tracks.push({
-        target: bone ?? node,
-        component,
-        field: readField(field, component),
-        usesNodeOrder,
-        fixedRotation: usesNodeOrder ? NO_ROTATION : undefined,
-        ...readKeys(track),
-      })
-    }
+    const target = readTarget(track.name)
+    if (target) tracks.push({ ...target, ...readKeys(track) })
+    else skipped.push(track.name)
   }
   return checkClip({
     name,

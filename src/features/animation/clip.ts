@@ -30,6 +30,8 @@ export interface Track extends TrackDefinition {
   readonly restWeights?: readonly number[]
   /** The angles are a three.js `rotation`, in whichever order that has. */
   readonly usesNodeOrder?: boolean
+  /** The name of a three.js mesh. The target is then a bone of its skeleton, by name or by number. */
+  readonly skeletonOf?: string
   /** The other of the joint's two rotations, as its file has it. With that, the track gives the whole rotation. */
   readonly fixedRotation?: readonly number[]
 }
@@ -76,7 +78,7 @@ const INTERPOLATIONS = new Map<unknown, Track['interpolation']>([
 /** In seconds. Files keep their times in float32, so a round number may lie this far past a clip's end. */
 export const TIME_ROUNDING = 1e-5
 const MAX_NUMBERS = 2 ** 26
-const MAX_MORPH_TARGETS = 4096
+export const MAX_MORPH_TARGETS = 4096
 
 const checkedTracks = new WeakSet<object>()
 

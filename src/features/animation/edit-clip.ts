@@ -1,6 +1,7 @@
 import { show, TransformError } from '../../errors/errors.js'
 import { optionError } from '../../errors/options.js'
 import { checkClip, nameOf, requireClip, TIME_ROUNDING, type Clip, type ClipEvent, type Track } from './clip.js'
+import { rotateTargets } from './rotate-targets.js'
 
 /** Options of `editClip`. */
 export interface ClipEdits {
@@ -12,11 +13,16 @@ export interface ClipEdits {
   rename?: (name: string) => string | null | undefined
   /** Multiplies the translations, for a clip that was made in another unit. */
   scale?: number
+  /**
+   * By a target's new name: a quaternion that turns its translations and rotations within its parent. It is for the hips
+   * of a rig whose armature has other axes than the clip's.
+   */
+  rotate?: Readonly<Record<string, ArrayLike<number>>>
   /** In the new clip's time, in place of any that it had. */
   events?: readonly ClipEvent[]
 }
 
-const EDITS = ['from', 'to', 'rename', 'scale', 'events']
+const EDITS = ['from', 'to', 'rename', 'scale', 'rotate', 'events']
 const IS_LENGTH = /Translation$|Pivot$/
 
 /** Keeps the keys on either side of the cut, so that every kind of curve keeps its shape. */
@@ -56,7 +62,7 @@ function requireTime(name: string, value: number, least: number, most: number): 
   throw optionError(name, `a time from ${least} to ${most}`, value)
 }
 
-/** A new clip: cut, renamed, scaled or with events. The old one stays as it is. */
+/** A new clip: cut, renamed, scaled, turned or with events. The old one stays as it is. */
 export function editClip(clip: Clip, edits: ClipEdits = {}): Clip {
   requireClip('editClip', clip)
   const source = checkClip(clip, true)
@@ -77,7 +83,8 @@ export function editClip(clip: Clip, edits: ClipEdits = {}): Clip {
     .map((track) =>
       IS_LENGTH.test(track.component) ? { ...track, values: track.values.map((value) => value * scale) } : track,
     )
+  const turned = rotateTargets(source.name, tracks, edits.rotate ?? {})
   const kept = source.events!.filter(({ time }) => time >= from && time <= to)
   const events = edits.events ?? kept.map(({ time, name }) => ({ time: time - from, name }))
-  return checkClip({ ...source, duration: to - from, startsAt: source.startsAt + from, tracks, events })
+  return checkClip({ ...source, duration: to - from, startsAt: source.startsAt + from, tracks: turned, events })
 }

@@ -53,12 +53,21 @@ interface MatchedRig {
 
 interface SourceNode {
   readonly rotation?: { readonly order?: string }
+  readonly skeleton?: { readonly bones?: { readonly name?: string }[] }
   readonly morphTargetDictionary?: Record<string, number>
 }
 
+function boneOf({ target, skeletonOf }: Track, { nodes, finder }: MatchedRig): object | undefined {
+  if (skeletonOf === undefined) return undefined
+  const bones = (nodes[finder.find(skeletonOf) ?? -1] as SourceNode | undefined)?.skeleton?.bones
+  if (!Array.isArray(bones)) return undefined
+  return bones.find((bone) => bone?.name === target) ?? bones[Number(target)]
+}
+
 /** A name that matches only without its namespace never takes a node from one that matches exactly. */
-function findNodes(tracks: readonly Track[], finder: NodeFinder): Map<Track, number | undefined> {
-  const exact = tracks.map(({ target }) => finder.findExactly(target))
+function findNodes(tracks: readonly Track[], rig: MatchedRig): Map<Track, number | undefined> {
+  const { finder } = rig
+  const exact = tracks.map((track) => finder.findExactly(boneOf(track, rig) ?? track.target))
   const taken = new Set(exact)
   return new Map(
     tracks.map((track, at) => {
@@ -92,7 +101,7 @@ class Matcher implements Match {
     mask: ReadonlySet<number> | undefined,
   ) {
     const tracks = [...new Set(curves.map(({ track }) => track))]
-    this.nodeOf = findNodes(tracks, rig.finder)
+    this.nodeOf = findNodes(tracks, rig)
     const posts = tracks.filter(({ component }) => component.startsWith('PostRotation'))
     this.withPostRotation = new Set(posts.map((track) => this.nodeOf.get(track)))
     for (const curve of curves) {

@@ -82,7 +82,7 @@ export class Playback {
     /** Counts up as an animator's playbacks start. */
     readonly serial: number,
   ) {
-    this.clip = binding.stored.clip
+    this.clip = binding.clip
     this.duration = this.clip.duration
     this.time = this.weight = this.targetWeight = this.shownWeight = this.fadeLeft = this.fadeLength = 0
     this.speed = this.tail = 1

@@ -1,4 +1,5 @@
 import { Prefab, type EntityId } from 'bitecs'
+import { defaultWeightsOf } from '../../conversion/default-weights.js'
 import type { Clones } from '../../hierarchy/clone.js'
 import type { Arena } from '../../memory/arena.js'
 import type { Owner } from '../../memory/owner.js'
@@ -42,7 +43,10 @@ export class AnimatorRegistry implements Feature, JointContext {
   }
 
   add(entity: EntityId, nodes: readonly unknown[], eids: EntityId[]): void {
-    const needs = nodes.map(ownWeightsOf).map((own, node): WeightsNeed => [eids[node], own?.length ?? 0, own])
+    const { byNode } = defaultWeightsOf(this.parts.entities.world)
+    const needs = nodes
+      .map((node) => ownWeightsOf(node) ?? byNode.get(node as object))
+      .map((own, node): WeightsNeed => [eids[node], own?.length ?? 0, own])
     const animator = this.arena.ownerOf(entity).build((owner) => {
       const created = this.create(entity, owner, this.rigs.of(nodes), eids)
       this.morphs.ensure(needs)

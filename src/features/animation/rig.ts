@@ -6,15 +6,19 @@ import { ClipStore, type StoredClip } from './clip-store.js'
 import type { Clip } from './clip.js'
 import { matchCurves, type Match } from './match.js'
 import { NodeFinder } from './node-finder.js'
+import { hasOtherAxes } from './other-axes.js'
+import { spreadMorphTracks } from './primitives.js'
 import { writeTables } from './tables.js'
 
 /** One clip on one rig, or on a part of it. */
 export interface Binding extends Match {
+  readonly clip: Clip
   readonly stored: StoredClip
   /** Names the nodes that it is limited to, or is empty. */
   readonly maskKey: string
   /** The same object for all of a rig's bindings that drive the same numbers. */
   readonly coverage: { readonly key: string }
+  readonly isForOtherAxes: boolean
   /** The address of its `Tables`. */
   readonly tables: number
   readonly owner: Owner
@@ -57,11 +61,12 @@ export class Rig {
   }
 
   private bind(owner: Owner, clip: Clip, maskKey: string, mask: Set<number> | undefined): Binding {
-    const stored = this.clips.acquire(clip, owner)
+    const stored = this.clips.acquire(spreadMorphTracks(clip, this.nodes, this.finder), owner)
     const curves = stored.blocks.flatMap((block) => block.curves)
     const match = matchCurves(this, curves, mask)
     const tables = writeTables(owner, stored, match, this.storage.layout.header[Header.FieldStride])
-    return { ...match, stored, maskKey, coverage: this.coverageOf(match), tables, owner }
+    const isForOtherAxes = hasOtherAxes(match.drives, this.nodes)
+    return { ...match, isForOtherAxes, clip, stored, maskKey, coverage: this.coverageOf(match), tables, owner }
   }
 
   private coverageOf({ drives }: Match): Binding['coverage'] {

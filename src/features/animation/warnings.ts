@@ -54,6 +54,10 @@ export function warnOfIdleTracks(registry: AnimatorRegistry, animator: Animator,
     const remedy = 'Only one plays. Give each node a name of its own, or drop the others.'
     tell('double-track', `has several tracks for one value of ${listOf(doubled)}. ${remedy}`)
   }
+  if (binding.isForOtherAxes) {
+    const remedy = 'Export the clip for this skeleton, or retarget it in your tool.'
+    tell('other-axes', `was made for bones that point along other axes, and will twist these. ${remedy}`)
+  }
   if (maskKey && drives.length === 0)
     tell('no-target', 'drives nothing under its mask. Pass as mask an entity at or above the nodes that it moves.')
   if (rootMotion && pathOf(binding, joints.eids.indexOf(entity)).some(Boolean))

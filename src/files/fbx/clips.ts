@@ -9,17 +9,17 @@ import { newQuaternion } from '../../maths/scratch.js'
 import { factorOf, otherFactor } from '../../features/animation/channels.js'
 import {
   checkClip,
+  nameOf,
   type Clip,
   type Track,
   type TrackComponent,
   type TrackDefinition,
 } from '../../features/animation/clip.js'
 import type { Entry } from './nodes.js'
-import type { ParsedCurves, ParsedScene, ParsedStack, Parser } from './parser.js'
+import type { ParsedCurves, ParsedStack, Parser } from './parser.js'
 import { sample, timesOf, type Samples } from './sampling.js'
+import { findSkipped, type Names } from './skipped.js'
 import { Take, type Channel } from './take.js'
-
-const MOVING_PROPERTY = /Rotation|Translation|Scaling/
 
 /** A node as it is converted. */
 interface Plan {
@@ -40,7 +40,7 @@ function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
     const cancelled = parent && cancelsParentScale(node, parent.rest.scale) ? parent : undefined
     const rest = poseFbxNode(readFbxRig(node), node.inheritType, cancelled?.rest)
     const isUneven = (take: Take): boolean =>
-      timesOf(take.stack, take.curvesOf(model.id, 'S'), take.frames, false).some(
+      timesOf(take, take.curvesOf(model.id, 'S'), false).some(
         (time) => !isUniform(Float64Array.from(take.valueAt(model, 'S', time))),
       )
     plans.set(entry, { entry, rest, cancelled, stretches: Boolean(cancelled?.stretches) || takes.some(isUneven) })
@@ -72,13 +72,12 @@ function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & P
   const direct = (id: Id, channel: Channel, factor = 1): Samples | false =>
     own(channel).length > 0 &&
     live.has(id) &&
-    sample(timesOf(take.stack, own(channel), take.frames, false), (time) =>
+    sample(timesOf(take, own(channel), false), (time) =>
       take.valueAt(model, channel, time).map((value) => value * factor),
     )
   /** For one that must be worked out from several, frame by frame. */
   const derived = (id: Id, sources: ParsedCurves[]): Samples | false =>
-    sources.length > 0 &&
-    sample(timesOf(take.stack, sources, take.frames, true), (time) => take.poseAt(chain, time).live.read(id))
+    sources.length > 0 && sample(timesOf(take, sources, true), (time) => take.poseAt(chain, time).live.read(id))
 
   const scales = chain.flatMap((entry) => take.curvesOf(entry.model.id, 'S'))
   const isOriginDerived =
@@ -101,40 +100,44 @@ function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & P
   }
 }
 
-function* morphTracks(take: Take, { model, node }: Entry, { blendShapes }: ParsedScene): Generator<TrackDefinition> {
-  const channels = blendShapes.flatMap(({ geometryId, channels }) =>
-    geometryId === model.geometry?.id ? channels : [],
-  )
-  for (const [field, { id, deformPercent }] of channels.entries()) {
+function* morphTracks(take: Take, { model, node }: Entry): Generator<TrackDefinition> {
+  for (const [field, { id, percent }] of model.blendChannels.entries()) {
     const sources = take.curvesOf(id, 'DeformPercent')
     const channel = sources[0]?.curves[0]?.channel
     if (channel === undefined) continue
     const byLayer = sources.map(({ layerIndex, curves }) => ({ layerIndex, curves }))
     const weightAt = (time: number): number[] => [
-      take.parser.evaluateLayeredProperty(byLayer, take.stack.layers, [channel], [deformPercent], time)[0] / 100,
+      take.parser.evaluateLayeredProperty(byLayer, take.stack.layers, [channel], [percent], time)[0] / 100,
     ]
     yield {
-      ...toTrack(take, node, 'MorphWeights', sample(timesOf(take.stack, sources, take.frames, false), weightAt)),
+      ...toTrack(take, node, 'MorphWeights', sample(timesOf(take, sources, false), weightAt)),
       field,
     }
   }
 }
 
-/** Such as an animated pivot. */
-function findSkipped({ unsupportedCurveNodes }: ParsedStack, entries: readonly Entry[]): string[] {
-  return unsupportedCurveNodes.flatMap(({ targetId, propertyName = '', curves }) => {
-    const varies = curves.some(({ keys }) => keys.some(({ value }) => value !== keys[0].value))
-    const entry = varies && MOVING_PROPERTY.test(propertyName) && entries.find(({ model }) => model.id === targetId)
-    return entry ? [`${entry.node.name}.${propertyName}`] : []
-  })
+/** A curve may hold NaN, or work out to more than a float32 takes. */
+function isSound({ values }: TrackDefinition): boolean {
+  return Float32Array.from(values).every(Number.isFinite)
 }
 
-export function readClips(entries: readonly Entry[], scene: ParsedScene, parser: Parser): Clip[] {
-  const takes = scene.animations.map((stack) => new Take(stack, scene.frameRate, parser))
+export function readClips(
+  entries: readonly Entry[],
+  stacks: readonly ParsedStack[],
+  frameRate: number,
+  names: Names,
+  parser: Parser,
+): Clip[] {
+  const takes = stacks.map((stack) => new Take(stack, frameRate, parser))
   const plans = takes.length > 0 ? planNodes(entries, takes) : []
   return takes.map((take) => {
     const { name, duration, startTime } = take.stack
-    const tracks = plans.flatMap((plan) => [...transformTracks(take, plan), ...morphTracks(take, plan.entry, scene)])
-    return checkClip({ name, duration, startsAt: startTime, tracks, skipped: findSkipped(take.stack, entries) })
+    const tracks = plans.flatMap((plan) => [...transformTracks(take, plan), ...morphTracks(take, plan.entry)])
+    const sound = tracks.filter(isSound)
+    const unsound = tracks
+      .filter((track) => !isSound(track))
+      .map(({ target, component }) => `${nameOf(target)}.${component}`)
+    const skipped = [...findSkipped(take, names), ...unsound]
+    return checkClip({ name, duration, startsAt: startTime, tracks: sound, skipped })
   })
 }

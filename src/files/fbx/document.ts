@@ -5,7 +5,11 @@ import { TransformError } from '../../errors/errors.js'
 import type { ParsedDocument, Parser } from './parser.js'
 
 const BINARY_MAGIC = 'Kaydara FBX Binary'
-const ASCII_START = /^\s*(; FBX|(;.*\s+)*(FBXHeaderExtension|Definitions|Objects)\s*:)/
+const BINARY_HEADER_BYTES = 27
+/** From this version on, a binary record's sizes have 64 bits. */
+const WIDE_RECORDS = 7500
+const OLDEST_VERSION = 6000
+const FIRST_LINE = /^(; FBX|(FBXHeaderExtension|Definitions|Objects)\s*:)/
 const TRUNCATED = 'is truncated: it ends early. Copy it again.'
 
 export function fbxError(problem: string, cause?: unknown): TransformError {
@@ -21,11 +25,14 @@ function decodeText(bytes: Uint8Array): string {
   }
 }
 
-/** The parser takes a file that ends inside a block for a whole one. */
-function endsInsideBlock(text: string): boolean {
+/** The parser takes a file that ends inside a block for a whole one, and never gets past a brace that closes none. */
+function requireWholeBlocks(text: string): void {
   let depth = 0
-  for (const [token] of text.matchAll(/"[^"\n]*"|;.*|[{}]/g)) depth += Number(token === '{') - Number(token === '}')
-  return depth > 0
+  for (const [token] of text.matchAll(/"[^"]*"?|;[^\n]*|[{}]/g)) {
+    depth += Number(token === '{') - Number(token === '}')
+    if (depth < 0) throw fbxError('is damaged: it has a } too many. Copy or export it again.')
+  }
+  if (depth > 0) throw fbxError(TRUNCATED)
 }
 
 function blameFile(parse: () => ParsedDocument): ParsedDocument {
@@ -36,21 +43,56 @@ function blameFile(parse: () => ParsedDocument): ParsedDocument {
   }
 }
 
-function parse(bytes: Uint8Array, parser: Parser): ParsedDocument {
-  const start = String.fromCharCode(...bytes.subarray(0, BINARY_MAGIC.length))
-  if (start && BINARY_MAGIC.startsWith(start))
-    return blameFile(() => parser.parseBinaryFBX(new Uint8Array(bytes).buffer))
-  const head = decodeText(bytes.subarray(0, 4096))
-  if (head.trim() === '') throw fbxError('is empty. Export it again.')
-  if (!ASCII_START.test(head)) throw fbxError('is not FBX, going by how it starts. Give a binary or ASCII .fbx.')
+function requireVersion(version: number): void {
+  if (version < OLDEST_VERSION) throw fbxError(`is of version ${version}. Export it as 6100 or later.`)
+}
+
+/** The parser takes a file that ends between two records for a whole one, which ends with an empty record. */
+function endsBetweenRecords(bytes: Uint8Array, version: number): boolean {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  const isLittleEndian = bytes[22] === 0
+  const lowWord = version >= WIDE_RECORDS && !isLittleEndian ? 4 : 0
+  let at = BINARY_HEADER_BYTES
+  while (at < bytes.length) {
+    const end = view.getUint32(at + lowWord, isLittleEndian)
+    if (end <= at) return false
+    at = end
+  }
+  return true
+}
+
+function openBinary(bytes: Uint8Array, parser: Parser): ParsedDocument {
+  const document = blameFile(() => parser.parseBinaryFBX(new Uint8Array(bytes).buffer))
+  requireVersion(document.version)
+  if (endsBetweenRecords(bytes, document.version)) throw fbxError(TRUNCATED)
+  return document
+}
+
+function startsAsFbx(text: string): boolean {
+  for (const [line] of text.matchAll(/\S.*/g))
+    if (FIRST_LINE.test(line) || line[0] !== ';') return FIRST_LINE.test(line)
+  return false
+}
+
+/** By its first comment, or else by its header. */
+function versionOfText(text: string): number {
+  const [, major, minor] = /; FBX (\d)\.(\d)\./.exec(text) ?? []
+  return major ? 1000 * Number(major) + 100 * Number(minor) : Number(/FBXVersion: *(\d{4})/.exec(text)?.[1])
+}
+
+function openText(bytes: Uint8Array, parser: Parser): ParsedDocument {
   const text = decodeText(bytes).replace(/\r\n?/g, '\n')
-  if (endsInsideBlock(text) || !/Connections:\s*\{/.test(text)) throw fbxError(TRUNCATED)
-  return blameFile(() => parser.parseAsciiFBX(text))
+  if (text.trim() === '') throw fbxError('is empty. Export it again.')
+  if (!startsAsFbx(text)) throw fbxError('is not FBX, going by how it starts. Give a binary or ASCII .fbx.')
+  // Older versions have no connections.
+  requireVersion(versionOfText(text))
+  requireWholeBlocks(text)
+  if (!/Connections:\s*\{/.test(text)) throw fbxError(TRUNCATED)
+  // The parser takes a backslash for an escape, but FBX has none, and a path may end in one.
+  return blameFile(() => parser.parseAsciiFBX(text.replaceAll('\\', '\\\\')))
 }
 
 export function openDocument(bytes: Uint8Array, parser: Parser): ParsedDocument {
-  const document = parse(bytes, parser)
-  if (document.version < 6000) throw fbxError(`is of version ${document.version}. Export it as 6100 or later.`)
-  if (!document.nodes.some(({ name }) => name === 'Connections')) throw fbxError(TRUNCATED)
-  return parser.isLegacyDocument(document) ? parser.upgradeLegacyDocument(document) : document
+  const start = String.fromCharCode(...bytes.subarray(0, BINARY_MAGIC.length))
+  return start && BINARY_MAGIC.startsWith(start) ? openBinary(bytes, parser) : openText(bytes, parser)
 }

@@ -2,8 +2,8 @@
 
 import type * as Animation from '@babylonjs/loaders/FBX/interpreter/animation.js'
 import type * as Connections from '@babylonjs/loaders/FBX/interpreter/connections.js'
-import type * as Interpreter from '@babylonjs/loaders/FBX/interpreter/fbxInterpreter.js'
-import type * as Legacy from '@babylonjs/loaders/FBX/interpreter/legacyDocument.js'
+import type * as Constraints from '@babylonjs/loaders/FBX/interpreter/constraints.js'
+import type * as Transforms from '@babylonjs/loaders/FBX/interpreter/nodeTransform.js'
 import type * as Properties from '@babylonjs/loaders/FBX/interpreter/propertyTemplates.js'
 import type * as Ascii from '@babylonjs/loaders/FBX/parsers/fbxAsciiParser.js'
 import type * as Binary from '@babylonjs/loaders/FBX/parsers/fbxBinaryParser.js'
@@ -13,28 +13,42 @@ const SUPPORTED_LOADERS = '@babylonjs/loaders@~9.33.1'
 const FUNCTIONS = [
   'parseAsciiFBX',
   'parseBinaryFBX',
-  'isLegacyDocument',
-  'upgradeLegacyDocument',
   'resolveConnections',
   'getPropertyEntries',
   'evaluateLayeredChannel',
   'evaluateLayeredProperty',
-  'interpretFBX',
+  'extractAnimations',
+  'extractConstraints',
+  'extractNodeTransform',
+  'extractPropertyTemplates',
+  'getPropertyTemplate',
+  'getChildren',
 ] as const
 
 type Modules = typeof Animation &
   typeof Connections &
-  typeof Interpreter &
-  typeof Legacy &
+  typeof Constraints &
+  typeof Transforms &
   typeof Properties &
   typeof Ascii &
   typeof Binary
 export type Parser = Pick<Modules, (typeof FUNCTIONS)[number]>
 export type ParsedDocument = ReturnType<Parser['parseAsciiFBX']>
-export type ParsedScene = Interpreter.FBXSceneData
-export type ParsedModel = Interpreter.FBXModelData
+export type ParsedRecord = ParsedDocument['nodes'][number]
+export type ParsedObjects = Connections.FBXObjectMap
+export type ParsedTransform = Transforms.FBXNodeTransformData
 export type ParsedStack = Animation.FBXAnimationStackData
 export type ParsedCurves = Animation.FBXCurveNodeData
+
+/** The record with that name, and then the one inside it with the next name, and so on. */
+export function findRecord(records: readonly ParsedRecord[], ...path: string[]): ParsedRecord | undefined {
+  let found: ParsedRecord | undefined
+  for (const name of path) {
+    found = records.find((record) => record.name === name)
+    records = found?.children ?? []
+  }
+  return found
+}
 
 export async function loadParser(): Promise<Parser> {
   let cause: unknown
@@ -42,8 +56,8 @@ export async function loadParser(): Promise<Parser> {
     const modules = await Promise.all([
       import('@babylonjs/loaders/FBX/interpreter/animation.js'),
       import('@babylonjs/loaders/FBX/interpreter/connections.js'),
-      import('@babylonjs/loaders/FBX/interpreter/fbxInterpreter.js'),
-      import('@babylonjs/loaders/FBX/interpreter/legacyDocument.js'),
+      import('@babylonjs/loaders/FBX/interpreter/constraints.js'),
+      import('@babylonjs/loaders/FBX/interpreter/nodeTransform.js'),
       import('@babylonjs/loaders/FBX/interpreter/propertyTemplates.js'),
       import('@babylonjs/loaders/FBX/parsers/fbxAsciiParser.js'),
       import('@babylonjs/loaders/FBX/parsers/fbxBinaryParser.js'),

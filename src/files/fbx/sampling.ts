@@ -1,38 +1,60 @@
 // FBX curves have weighted tangents, layers and extrapolation. They become straight lines between enough samples.
 
-import { clipError } from '../../features/animation/clip.js'
 import type { ParsedCurves, ParsedStack } from './parser.js'
 
 /** Of a value's whole range. */
 const TOLERANCE = 5e-4
-const MAX_HALVINGS = 3
+const MAX_SPLITS = 6
+/** Where a stretch is tested and split. Not half-way, where an eased curve meets the straight line. */
+const PROBE = 0.4
 /** How close to a key a step is sampled, in seconds. */
 const STEP_WIDTH = 1e-4
-const MAX_FRAMES = 1_000_000
+const MAX_FRAMES = 100_000
+const FEW_FRAMES = 2000
+const STEPS_BETWEEN_KEYS = 64
+
+export interface TimeLine {
+  readonly stack: ParsedStack
+  readonly frameRate: number
+  readonly frames: readonly number[] | undefined
+}
 
 export interface Samples {
   readonly times: number[]
   readonly values: ArrayLike<number>[]
 }
 
-/** The times of the file's frames within a clip. */
-export function framesOf({ name, startTime, duration }: ParsedStack, frameRate: number): number[] {
+/** The times of the file's frames within a take, unless it has too many. */
+export function framesOf({ startTime, duration }: ParsedStack, frameRate: number): number[] | undefined {
   const length = Math.ceil(duration * frameRate)
-  if (!(length <= MAX_FRAMES)) throw clipError(name, `it has ${length} frames, and the limit is ${MAX_FRAMES}`)
-  return Array.from({ length }, (_, frame) => startTime + frame / frameRate)
+  return length <= MAX_FRAMES ? Array.from({ length }, (_, frame) => startTime + frame / frameRate) : undefined
+}
+
+/** Whether it repeats or slopes on outside its keys. */
+export function goesOn({ preExtrapolation, postExtrapolation }: ParsedCurves['curves'][number]): boolean {
+  return [preExtrapolation, postExtrapolation].some((each) => each && each.mode !== 'constant')
+}
+
+/** In place of frames: even steps between each two times, no shorter than a frame. */
+function divide(times: readonly number[], frameRate: number): number[] {
+  return times.slice(1).flatMap((end, at) => {
+    const length = Math.min(Math.ceil((end - times[at]) * frameRate), STEPS_BETWEEN_KEYS)
+    return Array.from({ length }, (_, step) => times[at] + ((end - times[at]) * step) / length)
+  })
 }
 
 /** The times at which the curves may bend or jump: their keys, and also every frame unless they are straight between. */
 export function timesOf(
-  stack: ParsedStack,
+  { stack, frames, frameRate }: TimeLine,
   sources: readonly ParsedCurves[],
-  frames: number[],
   needsFrames: boolean,
 ): number[] {
   const times = new Set([stack.startTime, stack.stopTime])
-  for (const { keys, preExtrapolation, postExtrapolation } of sources.flatMap(({ curves }) => curves)) {
-    needsFrames ||=
-      stack.layers.length > 1 || [preExtrapolation, postExtrapolation].some((each) => each && each.mode !== 'constant')
+  let repeats = false
+  for (const curve of sources.flatMap(({ curves }) => curves)) {
+    const { keys } = curve
+    repeats ||= goesOn(curve)
+    needsFrames ||= stack.layers.length > 1 || repeats
     keys.forEach(({ time, value, interpolation, constantMode }, index) => {
       const next = keys[index + 1]
       times.add(time)
@@ -41,10 +63,16 @@ export function timesOf(
         times.add(constantMode === 'next' ? time + STEP_WIDTH : next.time - STEP_WIDTH)
     })
   }
-  const all = [...times, ...(needsFrames ? frames : [])].filter(
-    (time) => time >= stack.startTime && time <= stack.stopTime,
-  )
-  return all.sort((a, b) => a - b).filter((time, index) => !(time - all[index - 1] < STEP_WIDTH / 10))
+  const inOrder = (list: readonly number[]): number[] =>
+    list
+      .filter((time) => time >= stack.startTime && time <= stack.stopTime)
+      .sort((a, b) => a - b)
+      .filter((time, index, all) => !(time - all[index - 1] < STEP_WIDTH / 10))
+  const keyTimes = inOrder([...times])
+  if (!needsFrames) return keyTimes
+  // Where keys are few, their number sets the cost, and not the take's length.
+  const usesFrames = frames && (repeats || frames.length <= FEW_FRAMES + STEPS_BETWEEN_KEYS * keyTimes.length)
+  return inOrder([...keyTimes, ...(usesFrames ? frames : divide(keyTimes, frameRate))])
 }
 
 /** Samples at `times`, and between them where a straight line would stray. */
@@ -55,14 +83,15 @@ export function sample(times: readonly number[], valueAt: (time: number) => Arra
     0,
   )
   const samples: Samples = { times: [times[0]], values: [coarse[0]] }
-  const addUpTo = (end: number, last: ArrayLike<number>, halvings: number): void => {
+  const addUpTo = (end: number, last: ArrayLike<number>, splits: number): void => {
     const [start, first] = [samples.times.at(-1)!, samples.values.at(-1)!]
-    const middle = halvings < MAX_HALVINGS && end - start > 2 * STEP_WIDTH && valueAt((start + end) / 2)
+    const between = start + PROBE * (end - start)
+    const middle = splits < MAX_SPLITS && end - start > 2 * STEP_WIDTH && valueAt(between)
     const strays = (number: number, at: number): boolean =>
-      Math.abs(number - (first[at] + last[at]) / 2) > TOLERANCE * range + 1e-7
+      Math.abs(number - first[at] - PROBE * (last[at] - first[at])) > TOLERANCE * range + 1e-7
     if (middle && Array.from(middle).some(strays)) {
-      addUpTo((start + end) / 2, middle, halvings + 1)
-      return addUpTo(end, last, halvings + 1)
+      addUpTo(between, middle, splits + 1)
+      return addUpTo(end, last, splits + 1)
     }
     samples.times.push(end)
     samples.values.push(last)

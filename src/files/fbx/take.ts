@@ -1,7 +1,8 @@
 import { poseFbxNode, type FbxPose } from '../../conversion/fbx/inherit.js'
 import { readFbxRig } from '../../conversion/fbx/node.js'
+import type { Model } from './models.js'
 import type { Entry } from './nodes.js'
-import type { ParsedCurves, ParsedModel, ParsedStack, Parser } from './parser.js'
+import type { ParsedCurves, ParsedStack, Parser } from './parser.js'
 import { framesOf } from './sampling.js'
 
 const PROPERTIES = { T: 'translation', R: 'rotation', S: 'scale' } as const
@@ -9,12 +10,12 @@ export type Channel = keyof typeof PROPERTIES
 
 /** One animation stack: the value of any node's components at any time. */
 export class Take {
-  readonly frames: number[]
+  readonly frames: readonly number[] | undefined
   private readonly curves = new Map<number, ParsedCurves[]>()
 
   constructor(
     readonly stack: ParsedStack,
-    frameRate: number,
+    readonly frameRate: number,
     readonly parser: Parser,
   ) {
     this.frames = framesOf(stack, frameRate)
@@ -27,7 +28,8 @@ export class Take {
   }
 
   /** In the file's units, so angles are in degrees. */
-  valueAt({ id, rotationOrder, ...model }: ParsedModel, channel: Channel, time: number): number[] {
+  valueAt(model: Model, channel: Channel, time: number): number[] {
+    const { id, rotationOrder } = model
     const rest = model[PROPERTIES[channel]]
     return this.parser.evaluateLayeredChannel(this.curvesOf(id), this.stack.layers, channel, rest, rotationOrder, time)
   }

@@ -3,7 +3,8 @@ import type { FbxNode } from '../../conversion/fbx/node.js'
 import { rotationFromAxes } from '../../maths/axes.js'
 import { quaternionToEuler } from '../../maths/euler.js'
 import { newQuaternion, newVector } from '../../maths/scratch.js'
-import type { FbxAxis, FbxFile } from './read.js'
+import type { FbxFile } from './read.js'
+import type { FbxAxis } from './settings.js'
 
 function directionOf(axis: FbxAxis): number[] {
   return [...'xyz'].map((name) => (axis.endsWith(name) ? (axis.startsWith('-') ? -1 : 1) : 0))

@@ -2,12 +2,14 @@
 import { show, TransformError } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
 import { toBytes } from '../bytes.js'
-import { documentError, extensionOf, lookUp, type GltfBuffers, type GltfDataDocument } from './document.js'
+import { decodeDataUri } from './data-uri.js'
+import { compressionOf, documentError, lookUp, type GltfBuffers, type GltfDataDocument } from './document.js'
 
-export const MESHOPT_EXTENSIONS = ['EXT_meshopt_compression', 'KHR_meshopt_compression']
-
-/** An accessor with no buffer view takes no room in the file, so nothing else limits its count. */
+/** For all of a file's accessors that have no buffer view. They take no room in it, so nothing else limits them. */
 const MAX_UNBACKED_NUMBERS = 2 ** 24
+/** Any number of channels may read the same bytes. A file gets this many numbers, and so many more for each byte. */
+const FREE_NUMBERS = 2 ** 25
+const NUMBERS_PER_BYTE = 16
 
 const WIDTHS = { SCALAR: 1, VEC3: 3, VEC4: 4, MAT4: 16 }
 
@@ -38,20 +40,11 @@ interface Sparse {
   readonly values?: Source
 }
 
-/** Nothing if it is another kind of URI. */
-export function decodeDataUri(uri: unknown, place: string): Uint8Array | undefined {
-  const header = typeof uri === 'string' && /^data:[^,]*;base64,/.exec(uri)
-  if (!header) return undefined
-  try {
-    const text = atob(uri.slice(header[0].length))
-    return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at))
-  } catch {
-    throw documentError(`${place}.uri is not valid base64`)
-  }
-}
-
 export class AccessorReader {
   private readonly loaded: Uint8Array[] = []
+  private readonly known = new Map<object, Float32Array>()
+  private unbackedLeft = MAX_UNBACKED_NUMBERS
+  private numbersLeft = FREE_NUMBERS
 
   constructor(
     private readonly json: GltfDataDocument,
@@ -60,7 +53,7 @@ export class AccessorReader {
     private readonly caller: string,
   ) {}
 
-  /** `place` names what refers to the accessor. */
+  /** `place` names what refers to the accessor. Each read of one accessor gives the same array. */
   read(index: unknown, type: keyof typeof WIDTHS, place: string): Float32Array {
     const accessor = lookUp(this.json.accessors, 'accessors', index, place)
     const here = `accessors[${index as number}], for ${place},`
@@ -70,22 +63,29 @@ export class AccessorReader {
       throw documentError(`${here} must hold a whole number of ${type} values, of a known componentType`)
     }
     const width = WIDTHS[type]
-    if (bufferView === undefined && count * width > MAX_UNBACKED_NUMBERS) {
+    if (bufferView === undefined) this.unbackedLeft -= count * width
+    if (this.unbackedLeft < 0) {
       throw documentError(`${here} has no bufferView, and a count of ${count}, which is too large`)
     }
     const stored = bufferView === undefined ? undefined : this.open(accessor, componentType, width, count, here)
+    this.numbersLeft -= count * width
+    if (this.numbersLeft < 0) throw documentError(`${here} is read too often, for a file of this size`)
+    if (this.known.has(accessor)) return this.known.get(accessor)!
     const values = new Float32Array(count * width)
     if (stored) for (let at = 0; at < values.length; at++) values[at] = stored(at)
     if (accessor.sparse) this.applySparse(values, accessor.sparse as Sparse, componentType, width, here)
     const { largest } = componentType
-    return normalized && largest ? values.map((value) => Math.max(value / largest, -1)) : values
+    if (normalized && largest)
+      for (let at = 0; at < values.length; at++) values[at] = Math.max(values[at] / largest, -1)
+    this.known.set(accessor, values)
+    return values
   }
 
   private applySparse(out: Float32Array, sparse: Sparse, type: ComponentType, width: number, here: string): void {
     const { count, indices, values } = sparse
     const indexType = COMPONENT_TYPES.get(indices?.componentType)
-    if (!isCount(count) || !indices || !indexType || !values) {
-      throw documentError(`${here} is sparse, and so needs a count, indices and values`)
+    if (!isCount(count) || count * width > out.length || !indices || !indexType || !values) {
+      throw documentError(`${here} is sparse, and so needs indices, values and a count up to its own`)
     }
     const indexAt = this.open(indices, indexType, 1, count, here)
     const valueAt = this.open(values, type, width, count, here)
@@ -105,8 +105,9 @@ export class AccessorReader {
     here: string,
   ): (at: number) => number {
     const view = lookUp(this.json.bufferViews, 'bufferViews', source.bufferView, here.slice(0, -1))
-    const compression = MESHOPT_EXTENSIONS.find((name) => extensionOf(view, name))
-    if (compression) {
+    const compression = compressionOf(view)
+    // The view's own buffer is the fallback, where that has any contents.
+    if (compression && !this.find(view.buffer)) {
       const remedy = 'Open the file with readGltf and a meshoptDecoder.'
       throw new TransformError('bad-gltf', `glTF: ${here} is compressed with ${compression}. ${remedy}`)
     }
@@ -124,11 +125,20 @@ export class AccessorReader {
     return (at) => type.read(data, start + Math.floor(at / width) * byteStride + (at % width) * type.bytes)
   }
 
-  private load(index: number, here: string): Uint8Array {
+  private find(index: number): Uint8Array | undefined {
     const { uri } = lookUp(this.json.buffers, 'buffers', index, 'a bufferView')
+    if (this.loaded[index]) return this.loaded[index]
     const given = this.buffers[index]
-    const bytes = this.loaded[index] ?? (given ? toBytes(given) : decodeDataUri(uri, `buffers[${index}]`))
-    if (bytes) return (this.loaded[index] = bytes)
+    const bytes = given ? toBytes(given) : decodeDataUri(uri, `buffers[${index}]`)
+    if (!bytes) return undefined
+    this.numbersLeft += NUMBERS_PER_BYTE * bytes.length
+    return (this.loaded[index] = bytes)
+  }
+
+  private load(index: number, here: string): Uint8Array {
+    const bytes = this.find(index)
+    if (bytes) return bytes
+    const { uri } = this.json.buffers![index]
     const problem = `glTF: ${here} is in buffers[${index}] (${show(uri ?? 'the GLB chunk')})`
     throw new TransformError(
       'bad-gltf',

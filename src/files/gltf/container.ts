@@ -43,7 +43,8 @@ function parseJson(text: string): GltfDataDocument {
     throw fileError(`${problem} it again.`, cause)
   }
   const { asset, nodes } = Object(json) as { asset?: { version?: unknown }; nodes?: unknown }
-  const isVersion2 = asset ? /^"?2/.test(JSON.stringify(asset.version)) : Array.isArray(nodes)
+  const version = typeof asset?.version === 'object' ? '' : String(asset?.version)
+  const isVersion2 = asset ? /^2(\.|$)/.test(version) : Array.isArray(nodes)
   if (!isVersion2) throw fileError('is not glTF 2.0, going by asset.version. Export it as glTF 2.0.')
   return json as GltfDataDocument
 }
@@ -58,14 +59,16 @@ function openGlb(bytes: Uint8Array): Container {
     const end = at + CHUNK_HEADER_BYTES + wordAt(at)
     if (end > length) throw fileError('is damaged: a GLB chunk reaches past its end. Export it again.')
     const type = wordAt(at + 4)
-    if (type === JSON_CHUNK || type === BINARY_CHUNK) chunks.set(type, bytes.subarray(at + CHUNK_HEADER_BYTES, end))
+    if ((type === JSON_CHUNK || type === BINARY_CHUNK) && !chunks.has(type))
+      chunks.set(type, bytes.subarray(at + CHUNK_HEADER_BYTES, end))
     at = end
   }
-  let text = chunks.get(JSON_CHUNK)
+  const text = chunks.get(JSON_CHUNK)
   if (!text) throw fileError('is damaged: it has no JSON chunk. Export it again.')
   // Some exporters pad with zeros rather than spaces.
-  while (text.at(-1) === 0) text = text.subarray(0, -1)
-  return { json: parseJson(decodeText(text)), binary: chunks.get(BINARY_CHUNK) }
+  let textLength = text.length
+  while (text[textLength - 1] === 0) textLength--
+  return { json: parseJson(decodeText(text.subarray(0, textLength))), binary: chunks.get(BINARY_CHUNK) }
 }
 
 export function openContainer(bytes: Uint8Array): Container {

@@ -65,6 +65,8 @@ export interface GltfClipDocument extends GltfDataDocument {
 /** The contents of `json.buffers`, in order. Those with a `data:` URI may be left out. */
 export type GltfBuffers = readonly (ArrayBufferView | ArrayBuffer | undefined)[]
 
+const MESHOPT_EXTENSIONS = ['EXT_meshopt_compression', 'KHR_meshopt_compression']
+const MAX_MORPH_TARGETS = 4096
 const MAX_LIST_LENGTH = 10_000_000
 
 export function documentError(problem: string): TransformError {
@@ -105,4 +107,18 @@ export function listAt<Item>(list: readonly Item[] | undefined, place: string): 
 export function extensionOf<Extension>(owner: object, name: string): Extension | undefined {
   const extension = (owner as { extensions?: Record<string, unknown> }).extensions?.[name]
   return typeof extension === 'object' && extension ? (extension as Extension) : undefined
+}
+
+/** The name of the meshopt extension that a buffer or a buffer view has, if any. */
+export function compressionOf(owner: object): string | undefined {
+  return MESHOPT_EXTENSIONS.find((name) => extensionOf(owner, name))
+}
+
+/** The morph weights of a node that gives none itself: its mesh's, or else 0 for each target. */
+export function meshWeightsOf(json: object, { mesh: index }: GltfNode): readonly number[] | undefined {
+  const { meshes } = json as { meshes?: { weights?: unknown; primitives?: { targets?: unknown }[] }[] }
+  const mesh = typeof index === 'number' && Array.isArray(meshes) ? meshes[index] : undefined
+  if (Array.isArray(mesh?.weights)) return mesh.weights as number[]
+  const targets = mesh?.primitives?.[0]?.targets
+  return Array.isArray(targets) ? targets.slice(0, MAX_MORPH_TARGETS).map(() => 0) : undefined
 }

@@ -1,9 +1,17 @@
 import { show, TransformError } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
 import { MAX_FILE_BYTES, requireBytes, toBytes } from '../bytes.js'
-import { decodeDataUri, MESHOPT_EXTENSIONS } from './accessors.js'
 import { openContainer, type Container } from './container.js'
-import { documentError, extensionOf, listAt, lookUp, type GltfClipDocument, type GltfSkinDocument } from './document.js'
+import { decodeDataUri } from './data-uri.js'
+import {
+  compressionOf,
+  documentError,
+  extensionOf,
+  listAt,
+  lookUp,
+  type GltfClipDocument,
+  type GltfSkinDocument,
+} from './document.js'
 
 /** The `MeshoptDecoder` of the meshoptimizer package, or of three.js. */
 export interface MeshoptDecoder {
@@ -24,7 +32,7 @@ export interface ReadGltfOptions {
   loadUri?: (
     uri: string,
   ) => ArrayBufferView | ArrayBuffer | undefined | Promise<ArrayBufferView | ArrayBuffer | undefined>
-  /** Needed for files with meshopt compression. */
+  /** Needed for files with meshopt compression, unless they have a fallback buffer. */
   meshoptDecoder?: MeshoptDecoder
 }
 
@@ -44,9 +52,20 @@ interface Compressed {
   readonly filter?: string
 }
 
-async function loadBuffers({ json, binary }: Container, { loadUri }: ReadGltfOptions): Promise<GltfFile['buffers']> {
+/** No meshopt stream unpacks to more than this many times its size. */
+const MAX_RATIO = 1024
+
+function isFallback(buffer: object): boolean {
+  const name = compressionOf(buffer)
+  return name !== undefined && extensionOf<{ fallback?: unknown }>(buffer, name)!.fallback === true
+}
+
+async function loadBuffers({ json, binary }: Container, options: ReadGltfOptions): Promise<GltfFile['buffers']> {
+  const { loadUri, meshoptDecoder } = options
   const load = async (_: unknown, index: number): Promise<Uint8Array | undefined> => {
-    const { uri } = lookUp(json.buffers, 'buffers', index, 'buffers')
+    const buffer = lookUp(json.buffers, 'buffers', index, 'buffers')
+    const { uri } = buffer
+    if (meshoptDecoder && isFallback(buffer)) return undefined
     if (typeof uri !== 'string') return index === 0 ? binary : undefined
     const embedded = decodeDataUri(uri, `buffers[${index}]`)
     try {
@@ -63,13 +82,11 @@ async function loadBuffers({ json, binary }: Container, { loadUri }: ReadGltfOpt
 function decode(
   decoder: MeshoptDecoder,
   packed: Compressed,
-  buffers: GltfFile['buffers'],
+  source: Uint8Array,
   room: number,
   place: string,
 ): Uint8Array {
   const { byteOffset = 0, byteLength, byteStride, count, mode, filter } = packed
-  const source = isCount(packed.buffer) && buffers[packed.buffer]
-  if (!source) throw new TransformError('bad-gltf', `glTF: ${place} is in a buffer that is not loaded. Pass loadUri.`)
   const isSound = [byteOffset, byteLength, byteStride, count].every(isCount) && byteOffset + byteLength <= source.length
   if (!isSound || count * byteStride > room) throw documentError(`the compressed ${place} has impossible sizes`)
   const target = new Uint8Array(count * byteStride)
@@ -90,14 +107,24 @@ function decode(
 
 /** Gives each compressed buffer view a plain buffer of its own. */
 async function decompress({ json, buffers }: GltfFile, decoder: MeshoptDecoder | undefined): Promise<void> {
-  let room = MAX_FILE_BYTES
+  const loadedBytes = buffers.reduce((sum, bytes) => sum + (bytes?.length ?? 0), 0)
+  let room = Math.min(MAX_RATIO * loadedBytes, MAX_FILE_BYTES)
   for (const index of listAt(json.bufferViews, 'bufferViews').keys()) {
     const view = lookUp(json.bufferViews, 'bufferViews', index, 'bufferViews')
-    const name = MESHOPT_EXTENSIONS.find((each) => extensionOf(view, each))
+    const name = compressionOf(view)
     if (!name) continue
-    if (!decoder) throw new TransformError('bad-gltf', `glTF: the file uses ${name}. Pass readGltf a meshoptDecoder.`)
+    const place = `bufferViews[${index}]`
+    if (!decoder) {
+      const hasFallback = lookUp(json.buffers, 'buffers', view.buffer, place).uri !== undefined || buffers[view.buffer]
+      if (hasFallback) continue
+      throw new TransformError('bad-gltf', `glTF: the file uses ${name}. Pass readGltf a meshoptDecoder.`)
+    }
+    const packed = extensionOf<Compressed>(view, name)!
+    lookUp(json.buffers, 'buffers', packed.buffer, place)
+    const source = buffers[packed.buffer]
+    if (!source) throw new TransformError('bad-gltf', `glTF: ${place} is in a buffer that is not loaded. Pass loadUri.`)
     await decoder.ready
-    const bytes = decode(decoder, extensionOf(view, name)!, buffers, room, `bufferViews[${index}]`)
+    const bytes = decode(decoder, packed, source, room, place)
     room -= bytes.length
     ;(json.buffers as object[]).push({ byteLength: bytes.length })
     Object.assign(view, { buffer: buffers.push(bytes) - 1, byteOffset: 0, byteLength: bytes.length })

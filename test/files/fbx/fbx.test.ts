@@ -142,7 +142,7 @@ test.each([
   ['arm.fbx', /the file's bytes/],
 ])('%# is refused with its cause', (contents, message) => expect(readFbx(contents)).rejects.toThrow(message))
 
-test('a blend shape plays as a morph weight', async () => {
+test('a blend shape has its weight at rest, and plays as a morph weight', async () => {
   const records = describeChain([{ keys: { deformPercent: [Array(3).fill(0), Array(3).fill(100)] } }])
   const [[, , objects], [, , connections]] = records.slice(1)
   const [model, curves] = ['Model', 'AnimationCurveNode'].map((kind) => objects.find(([name]) => name === kind)[1][0])
@@ -152,7 +152,7 @@ test('a blend shape plays as a morph weight', async () => {
   const parts = [
     ['Geometry', 'Mesh', triangle],
     ['Deformer', 'BlendShape', []],
-    ['Deformer', 'BlendShapeChannel', []],
+    ['Deformer', 'BlendShapeChannel', [['Properties70', [], [['P', ['DeformPercent', '', '', '', 50]]]]]],
     ['Geometry', 'Shape', smile],
   ]
   parts.forEach(([kind, type, children], index) => {
@@ -161,6 +161,197 @@ test('a blend shape plays as a morph weight', async () => {
   })
   connections.find(([, [kind, child]]) => kind === 'OP' && child === curves)[1][2] = 3n
   const { world, poseAt } = await open(toAscii(records))
+  expectClose(getMorphWeights(world, 1), [0.5])
   poseAt(1.5)
   expectClose(getMorphWeights(world, 1), [0.25])
+})
+
+describe('files as tools write them', () => {
+  const TICKS = 46186158000
+  const property = (name, value) => ['P', [name, 'KTime', '', '', value]]
+  const find = (records, kind) => records[1][2].find(([name]) => name === kind)
+  const read = (records) => readFbx(Buffer.from(toAscii(records)))
+  const lift = {
+    translation: [
+      [0, 0, 0],
+      [0, 8, 0],
+    ],
+  }
+
+  test('version 6100 has its axes and unit among its objects, and may have colons in a name', async () => {
+    const file = await readFbx(
+      Buffer.from(`; FBX 6.1.0 project file
+      Objects: { Model: "Model::Cube::Lid", "Null" { }
+        GlobalSettings: { Properties60: {
+          Property: "UpAxis", "int", "",2
+          Property: "FrontAxis", "int", "",1
+          Property: "UnitScaleFactor", "double", "",2.54
+      } } }
+      Connections: { }`),
+    )
+    expect([file.upAxis, file.metresPerUnit, file.roots[0].name]).toEqual(['z', 0.0254, 'Cube::Lid'])
+  })
+
+  test.each([
+    [{ LocalStop: 1, ReferenceStop: 5 }, [0, 1]],
+    [{ LocalStop: 2, ReferenceStart: 1, ReferenceStop: 5 }, [0, 2]],
+    [{ LocalStart: -2 }, [-2, 2]],
+    [{ ReferenceStart: 1, ReferenceStop: 5 }, [1, 4]],
+  ])('a take with %o starts and lasts %j', async (span, wanted) => {
+    const records = describeChain(ARM)
+    find(records, 'AnimationStack')[2].push([
+      'Properties70',
+      [],
+      Object.entries(span).map(([name, time]) => property(name, time * TICKS)),
+    ])
+    const [{ startsAt, duration }] = (await read(records)).clips
+    expect([startsAt, duration]).toEqual(wanted)
+  })
+
+  test.each([
+    [127, 2],
+    [0, (2 * TICKS) / 141120000],
+  ])('TCDefinition %d sets the unit of time', async (code, duration) => {
+    const header = [
+      'FBXHeaderExtension',
+      [],
+      [
+        ['FBXHeaderVersion', [1004]],
+        ['OtherFlags', [], [['TCDefinition', [code]]]],
+      ],
+    ]
+    expect((await read([header, ...describeChain(ARM)])).clips[0].duration).toBeCloseTo(duration)
+  })
+
+  test('a take of ten million frames plays', async () => {
+    const records = describeChain([{ keys: lift, preRotation: [1, 0, 0], postRotation: [1, 0, 0] }, ARM[0]])
+    for (const [kind, , lists] of records[1][2]) if (kind === 'AnimationCurve') lists[0][1][0][1] *= 111_111n
+    const { poseAt, position } = await open(toAscii(records))
+    poseAt(166_667)
+    expectClose(position(1), [0, 4, 0])
+  })
+
+  test('curves drive the property that they are connected to, whatever their name', async () => {
+    const records = describeChain([{ keys: lift }])
+    const [, curves] = find(records, 'AnimationCurveNode')
+    curves[1] = 'AnimCurveNode::S'
+    records[2][2].push(['C', ['OP', curves[0], find(records, 'Model')[1][0], 'RotationOrder']])
+    const { poseAt, position } = await open(toAscii(records))
+    poseAt(2)
+    expectClose(position(1), [0, 4, 0])
+  })
+
+  test('a curve that eases within one frame keeps its shape', async () => {
+    const records = describeChain([{ keys: lift }], { TimeMode: 14, CustomFrameRate: 0.5 })
+    for (const [kind, , lists] of records[1][2]) if (kind === 'AnimationCurve') lists[2][1][0][0] = 0x408
+    const { poseAt, position } = await open(toAscii(records))
+    poseAt(1.5)
+    expectClose(position(1), [0, 8 * (3 / 16 - 2 / 64), 0], 5e-3)
+  })
+
+  test.each([
+    [
+      'visibility',
+      [
+        {
+          name: 'a',
+          keys: {
+            visibility: [
+              [0, 0, 0],
+              [1, 1, 1],
+            ],
+          },
+        },
+      ],
+      {},
+      '"a.Visibility"',
+    ],
+    [
+      'a pivot that a take holds elsewhere',
+      [
+        {
+          name: 'a',
+          keys: {
+            rotationPivot: [
+              [1, 0, 0],
+              [1, 0, 0],
+            ],
+          },
+        },
+      ],
+      {},
+      '"a.RotationPivot"',
+    ],
+    [
+      'a curve past float32',
+      [
+        {
+          name: 'a',
+          keys: {
+            scaling: [
+              [1, 1, 1],
+              [1e39, 1, 1],
+            ],
+          },
+        },
+      ],
+      {},
+      '"a.NonUniformScale"',
+    ],
+    ['an unknown inherit type', [{ inheritType: 7 }], {}, 'InheritType 7'],
+    ['two up axes', [{}], { UpAxis: 0 }, 'impossible axes'],
+    ['a unit of 0', [{}], { UnitScaleFactor: 0 }, 'impossible unit'],
+  ])('%s gets a warning, and the rest plays', async (_, chain, settings, words) => {
+    const { poseAt, Translation, warnings } = await open(toBinary(describeChain([...chain, { keys: lift }], settings)))
+    poseAt(2)
+    expect([Translation.y[2], ...warnings.map(({ message }) => message)]).toEqual([4, expect.stringContaining(words)])
+  })
+
+  /** Each of `parents` lists the models that one is under, counted from 1. */
+  const graph = (parents) => [
+    ['Objects', [], parents.map((_, at) => ['Model', [at + 1, `Model::${at + 1}`, 'Null'], []])],
+    ['Connections', [], parents.flatMap((list, at) => list.map((parent) => ['C', ['OO', at + 1, parent]]))],
+  ]
+  async function convert(records) {
+    const { world, warnings } = setUp({ capacity: 30_000 })
+    return [convertFbx(world, (await read(records)).roots).size, ...new Set(warnings.map(({ code }) => code))]
+  }
+
+  test('a deep chain, an instance and a cycle are read', async () => {
+    expect(await convert(graph(Array.from({ length: 600 }, (_, at) => [at])))).toEqual([600])
+    expect(await convert(graph([[0], [0], [1, 2]]))).toEqual([4])
+    expect(await convert(graph([[0], [3], [2]]))).toEqual([3, 'unsupported'])
+  })
+
+  test('instances that double with every level are cut short', async () => {
+    const levels = Array.from({ length: 60 }, (_, at) => (at < 2 ? [0] : [at - (at % 2) - 1, at - (at % 2)]))
+    expect(await convert(graph(levels))).toEqual([expect.any(Number), 'unsupported'])
+  })
+
+  test('two nodes with one id get a warning', async () => {
+    const records = graph([[0], [0]])
+    records[0][2][1][1][0] = 1
+    expect(await convert(records)).toEqual([1, 'unsupported'])
+  })
+
+  test('a string may end in a backslash, as a folder does', async () => {
+    expect((await read(describeChain([{ name: 'C:\\art\\' }]))).roots[0].name).toBe('C:\\art\\')
+  })
+
+  test('a long comment may come before the header', async () => {
+    const text = '; note \n'.repeat(2000) + TEXT.slice(TEXT.indexOf('Objects'))
+    expect((await readFbx(Buffer.from(text))).roots).toHaveLength(1)
+  })
+
+  test.each([
+    ['; FBX 5.8.0 project file\nModel: "Model::box" {\n}\n', /version 5800/],
+    ['FBXHeaderExtension: {\nFBXVersion: 5000\n}\n', /version 5000/],
+    [`${TEXT}}`, /a } too many/],
+    [`${'; note \n'.repeat(200)}hello`, /not FBX/],
+  ])('text %# is refused with its cause', (text, message) =>
+    expect(readFbx(Buffer.from(text))).rejects.toThrow(message),
+  )
+
+  test('a binary file that is cut between two records is called truncated', () =>
+    expect(readFbx(toBinary(describeChain(ARM)).subarray(0, -13))).rejects.toThrow(/truncated/))
 })

@@ -115,3 +115,84 @@ test.each([
   const options = { meshoptDecoder: MeshoptDecoder, loadUri: () => Promise.reject(new Error('404')) }
   await expect(readGltf(bytesOf(json), options).then(poseAtOneSecond)).rejects.toThrow(message)
 })
+
+describe('files as tools write them', () => {
+  const pointer = (pointer) => ({ path: 'pointer', extensions: { KHR_animation_pointer: { pointer } } })
+  /** Its samplers go from 0 to 1, in one second and in four. */
+  function createMorphing(mesh, ...targets) {
+    const json = packAccessors([
+      ['SCALAR', Float32Array.of(0, 1)],
+      ['SCALAR', Float32Array.of(0, 4)],
+    ])
+    const samplers = [0, 1].map((input) => ({ input, output: 0 }))
+    const channels = targets.map((target, sampler) => ({ sampler, target }))
+    return { ...json, nodes: [{ mesh: 0 }], meshes: [mesh], animations: [{ channels, samplers }] }
+  }
+  function animate(json) {
+    const scene = setUp()
+    addAnimator(scene.world, 1, convertGltf(scene.world, json))
+    return scene
+  }
+
+  test('a pointer to one weight plays, and a skipped channel counts for the length', () => {
+    const json = createMorphing(
+      { weights: [0.25, 0, 0.75] },
+      pointer('/nodes/0/weights/1'),
+      pointer('/materials/0/alphaCutoff'),
+    )
+    const { world, warnings } = animate(json)
+    const [clip] = readGltfClips(json)
+    playClip(world, 1, clip)
+    expect([clip.duration, ...getMorphWeights(animationSystem(world, 0.5), 1)]).toEqual([4, 0.25, 0.5, 0.75])
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('/materials/0/alphaCutoff') }])
+  })
+
+  test('a skipped channel whose times are missing costs nothing else', () => {
+    const json = createMorphing(
+      {},
+      pointer('/nodes/0/weights/0'),
+      pointer('/nodes/0/extensions/KHR_node_visibility/visible'),
+    )
+    json.animations[0].samplers[1].input = 99
+    expect(readGltfClips(json)).toMatchObject([{ duration: 1, tracks: [{ field: 0 }] }])
+  })
+
+  test.each([
+    [{ weights: [0.25, 0.5] }, undefined, [0.25, 0.5]],
+    [{ weights: [0.25, 0.5] }, [1, 0], [1, 0]],
+    [{ primitives: [{ targets: [{}, {}] }] }, undefined, [0, 0]],
+  ])('a mesh %j under a node with weights %j has %j with no clip', (mesh, weights, wanted) => {
+    const json = createMorphing(mesh)
+    json.nodes[0].weights = weights
+    expect([...getMorphWeights(animate(json).world, 1)]).toEqual(wanted)
+  })
+
+  test('a fallback buffer stands in for a decoder, and is not fetched beside one', async () => {
+    await MeshoptEncoder.ready
+    const json = createAnimatedGltf()
+    const times = contentsOf(json).subarray(0, 8)
+    const packed = MeshoptEncoder.encodeGltfBuffer(times, 2, 4, 'ATTRIBUTES')
+    json.buffers.push({ uri: 'packed' }, { uri: 'plain', extensions: { EXT_meshopt_compression: { fallback: true } } })
+    const extension = { buffer: 1, byteLength: packed.length, byteStride: 4, count: 2, mode: 'ATTRIBUTES' }
+    json.bufferViews[0] = { buffer: 2, byteLength: 8, extensions: { EXT_meshopt_compression: extension } }
+    const asked = []
+    const loadUri = (uri) => (asked.push(uri), { packed, plain: times }[uri])
+    expectClose(
+      poseAtOneSecond(await readGltf(bytesOf(json), { loadUri, meshoptDecoder: MeshoptDecoder })),
+      HALF_OPEN,
+      1e-4,
+    )
+    expect(asked).toEqual(['packed'])
+    expectClose(poseAtOneSecond(await readGltf(bytesOf(json), { loadUri })), HALF_OPEN, 1e-4)
+  })
+
+  test.each([
+    ['capitals', (bytes) => `DATA:application/gltf-buffer;BASE64,${bytes.toString('base64')}`],
+    ['escaped base64', (bytes) => `data:;base64,${bytes.toString('base64').replaceAll('A', '%41')}`],
+    ['no base64', (bytes) => `data:application/octet-stream,${bytes.toString('hex').replace(/../g, '%$&')}`],
+  ])('a data URI with %s is read', async (_, encode) => {
+    const json = createAnimatedGltf()
+    json.buffers[0].uri = encode(contentsOf(json))
+    expectClose(poseAtOneSecond(await readGltf(bytesOf(json))), HALF_OPEN, 1e-4)
+  })
+})

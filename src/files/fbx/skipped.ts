@@ -1,0 +1,33 @@
+// What a take does that its clip does not.
+import { nameIn, type Model } from './models.js'
+import type { ParsedObjects, ParsedStack } from './parser.js'
+import { goesOn } from './sampling.js'
+import type { Take } from './take.js'
+
+export interface Names {
+  readonly models: ReadonlyMap<number, Model>
+  readonly objects: ParsedObjects
+}
+
+type Unread = ParsedStack['unsupportedCurveNodes'][number]
+
+/** A curve that holds one value counts too, if that is a pivot or a fixed rotation other than the model's own. */
+function hasEffect({ propertyName = '', curves }: Unread, model: Model | undefined): boolean {
+  const own = model?.[(propertyName.charAt(0).toLowerCase() + propertyName.slice(1)) as keyof Model]
+  return curves.some(({ channel, keys }) => {
+    const rest = Array.isArray(own) ? Number(own['XYZ'.indexOf(channel.slice(2))]) : keys[0].value
+    return keys.some(({ value }) => Math.abs(value - rest) > 1e-5 * (1 + Math.abs(rest)))
+  })
+}
+
+export function findSkipped({ stack, frames }: Take, { models, objects }: Names): string[] {
+  const nameOf = (id: number | null): string =>
+    models.get(id!)?.name ?? nameIn(objects.objects.get(id!)?.properties[1]?.value)
+  const unread = stack.unsupportedCurveNodes
+    .filter((each) => hasEffect(each, models.get(each.targetId!)))
+    .map(({ targetId, propertyName, type }) => `${nameOf(targetId)}.${propertyName ?? type}`)
+  const unrepeated = stack.curveNodes
+    .filter(({ curves }) => !frames && curves.some(goesOn))
+    .map(({ targetModelId }) => `the repeats of ${nameOf(targetModelId)}, in so long a take`)
+  return [...unread, ...unrepeated]
+}
