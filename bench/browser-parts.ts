@@ -2,6 +2,7 @@
 
 import { basename } from 'node:path'
 import { bestInChromium } from './passes.js'
+import type { ArmyTimes } from './army.js'
 import type { DeformCost } from './deform.js'
 import type { MotionTimes } from './frames.js'
 import type { FleetTimes } from './sprites/fleet.js'
@@ -50,6 +51,39 @@ export async function wholeFrames(files: string[], count: number): Promise<void>
   }
   const head = ['Model', 'Subject', 'Animation', 'Transforms', 'crowdSystem', 'render', 'Frame', 'Gain']
   addTable('The whole frame of 1,000 characters in Chromium, ms', head, rows)
+}
+
+/** Each model needs one skinned mesh, as the peer takes no more, and a clip with "walk" in its name. */
+export async function armies(files: string[], counts: number[]): Promise<void> {
+  const names = { InstancedMesh2: 'InstancedMesh2', exact: 'Exact poses', shared: 'Shared beyond 10 m' }
+  const rows: string[][] = []
+  for (const file of files) {
+    for (const count of counts) {
+      let theirs: ArmyTimes | undefined
+      for (const [subject, name] of Object.entries(names)) {
+        const own = await bestInChromium<ArmyTimes>(
+          'bench/army.ts',
+          'measureArmy',
+          [subject, count, file && '/file'],
+          file,
+        )
+        theirs ??= own
+        const frame = [figure(own.frame), times(theirs.frame / own.frame)]
+        const spawn = [figure(own.spawn), times(theirs.spawn / own.spawn)]
+        rows.push([
+          basename(file) || 'Ours',
+          String(count),
+          name,
+          String(own.inView),
+          ...frame,
+          ...spawn,
+          figure(own.heapBytes),
+        ])
+      }
+    }
+  }
+  const head = ['Model', 'Members', 'Subject', 'In view', 'Frame', 'Gain', 'Spawning', 'Gain', 'Bytes each']
+  addTable('The whole frame of an army in Chromium, ms', head, rows)
 }
 
 const SPRITE_SUBJECTS = {

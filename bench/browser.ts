@@ -11,7 +11,7 @@ export async function measureInChromium<Result>(
 ): Promise<Result> {
   console.error(`  measuring ${name} ${JSON.stringify(args)} in Chromium`)
   const server = await serveModule(entry, (_, response) => response.end(file && readFileSync(file)))
-  const browser = await launchChromium()
+  const browser = await launchChromium(['--js-flags=--expose-gc', '--enable-precise-memory-info'])
   try {
     const page = await browser.newPage()
     await page.goto(server.url)

@@ -134,6 +134,17 @@ const FEATURE_FRAMES = {
       transformSystem(world)
     }
   },
+  army(options: TransformOptions): () => unknown {
+    const world = createWorld()
+    registerTransforms(world, options)
+    const crowd = createCrowd(world, createCharacter(), { nodes: ['RightHand'], sharePosesBeyond: 10 })
+    for (let z = 5; z < 15; z++) {
+      const member = spawnMember(world, crowd, { position: [0, 0, -z] })
+      for (const clip of crowd.clips.slice(z % 2, 2)) blendClip(world, member, clip)
+    }
+    const camera = new PerspectiveCamera()
+    return () => crowdSystem(transformSystem(animationSystem(world, FRAME_SECONDS)), camera)
+  },
   crowds(options: TransformOptions): () => unknown {
     const world = createWorld()
     registerTransforms(world, options)

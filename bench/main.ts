@@ -4,7 +4,7 @@ import { basename } from 'node:path'
 import { parseArgs } from 'node:util'
 import { measureBundles } from '../scripts/bundle-sizes.js'
 import { findChromium } from '../scripts/chromium.js'
-import { browserUpdate, deforming, sprites, wholeFrames } from './browser-parts.js'
+import { armies, browserUpdate, deforming, sprites, wholeFrames } from './browser-parts.js'
 import type { EditName } from './edits.js'
 import type { MotionTimes } from './frames.js'
 import { ENGINE_NAMES } from './links.js'
@@ -15,11 +15,16 @@ import { figure, addTable, tables, times } from './tables.js'
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { model: { type: 'string', multiple: true }, passes: { type: 'string', default: '3' } },
+  options: {
+    model: { type: 'string', multiple: true },
+    army: { type: 'string' },
+    passes: { type: 'string', default: '3' },
+  },
 })
 /** The empty name is our own character. */
 const MODELS = ['', ...(values.model ?? [])]
 const CHARACTERS = 1000
+const ARMIES = [20_000, 100_000]
 const SPRITES = 20_000
 const SIZE = 100_000
 const LARGE_SIZE = 1_000_000
@@ -201,6 +206,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   characters,
   glue,
   frame: inChromium(() => wholeFrames(MODELS, CHARACTERS)),
+  army: inChromium(() => armies(values.army ? [values.army] : [''], ARMIES)),
   sprites: inChromium(() => sprites(SPRITES)),
   deform: inChromium(() => deforming(CHARACTERS)),
   browser: inChromium(() => browserUpdate(SIZE)),

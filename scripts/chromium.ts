@@ -21,8 +21,8 @@ export function findChromium(): string | undefined {
   )
 }
 
-export function launchChromium(): Promise<Browser> {
+export function launchChromium(flags: string[] = []): Promise<Browser> {
   const executablePath = findChromium()
   if (!executablePath) throw new Error('No Chromium on PATH. Install it, or set CHROMIUM_PATH to a Chromium or Chrome.')
-  return chromium.launch({ executablePath, args: [...SOFTWARE_GPU, '--disable-quic'] })
+  return chromium.launch({ executablePath, args: [...SOFTWARE_GPU, '--disable-quic', ...flags] })
 }

@@ -1,5 +1,7 @@
 export { disposeCrowd, spawnMember, type Crowd, type CrowdModel } from '../engines/three/crowd/crowds.js'
-export { findNode, setNodeTint, setNodeVisible } from '../engines/three/crowd/nodes.js'
+export { setNodeTint } from '../engines/three/crowd/tint.js'
+export { findNode, setNodeVisible } from '../features/crowd/nodes.js'
+export type { CrowdOptions } from '../features/crowd/options.js'
 export { raycastCrowd, type CrowdHit } from '../engines/three/crowd/raycast.js'
 export { crowdSystem } from '../engines/three/crowd/system.js'
 export { createCrowd } from '../engines/three/crowd/webgl.js'

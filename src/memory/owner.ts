@@ -6,10 +6,14 @@ const MAX_IDLE_PARTS = 64
 /** Owns blocks of the arena, and other owners. Releasing it frees them all, so no feature frees a block by hand. */
 export class Owner {
   /** Pairs of an address and a size. */
-  private readonly blocks: number[] = []
-  private parts: Set<Owner> | undefined
+  private blocks: number[] | undefined
+  // Its parts are a linked list, as each member of a crowd has several owners, and a Set is large.
+  private firstPart: Owner | undefined
+  private previous: Owner | undefined
+  private next: Owner | undefined
   private idleParts: Set<Owner> | undefined
-  private cleanups: (() => void)[] | undefined
+  /** Functions to call, and owners to let go of. */
+  private cleanups: ((() => void) | Owner)[] | undefined
   private holders = 0
   private isCached = false
   private isReleased = false
@@ -22,15 +26,15 @@ export class Owner {
   /** The size of its own blocks and those of its parts. */
   get bytes(): number {
     let bytes = 0
-    for (let at = 1; at < this.blocks.length; at += 2) bytes += this.blocks[at]
-    for (const part of this.parts ?? []) bytes += part.bytes
+    for (let at = 1; at < (this.blocks?.length ?? 0); at += 2) bytes += this.blocks![at]
+    for (let part = this.firstPart; part; part = part.next) bytes += part.bytes
     return bytes
   }
 
   /** Returns the address of a block of zeros that never moves. `purpose` names it in the error. */
   allocate(bytes: number, purpose: string): number {
     const address = this.arena.take(bytes || 1, purpose)
-    this.blocks.push(address, this.arena.roomFor(bytes || 1))
+    ;(this.blocks ??= []).push(address, this.arena.roomFor(bytes || 1))
     return address
   }
 
@@ -49,7 +53,9 @@ export class Owner {
   /** Hands `create` a new owner, which goes when this one does, or sooner. If `create` throws, it goes at once. */
   build<Result>(create: (part: Owner) => Result): Result {
     const part = new Owner(this.arena, this)
-    ;(this.parts ??= new Set()).add(part)
+    part.next = this.firstPart
+    if (part.next) part.next.previous = part
+    this.firstPart = part
     try {
       return create(part)
     } catch (error) {
@@ -61,7 +67,7 @@ export class Owner {
   /** Shares in another owner, which goes when its last holder does. */
   hold(shared: Owner): void {
     if (shared.holders++ === 0) shared.leaveIdle()
-    this.onRelease(() => shared.letGo())
+    this.addCleanup(shared)
   }
 
   /** Has it outlast its last holder, until its room is needed. */
@@ -74,20 +80,36 @@ export class Owner {
    * It must take no room, and call neither bitECS nor the user's code.
    */
   onRelease(cleanup: () => void): void {
-    ;(this.cleanups ??= []).push(cleanup)
+    this.addCleanup(cleanup)
   }
 
   release(): void {
     if (this.isReleased) return
     this.isReleased = true
     this.leaveIdle()
-    this.parent?.parts!.delete(this)
-    if (this.parts) for (const part of this.parts) part.release()
-    for (let cleanup; (cleanup = this.cleanups?.pop());) cleanup()
-    while (this.blocks.length > 0) {
+    this.leaveParent()
+    while (this.firstPart) this.firstPart.release()
+    for (let cleanup; (cleanup = this.cleanups?.pop());) {
+      if (typeof cleanup === 'function') cleanup()
+      else cleanup.letGo()
+    }
+    while (this.blocks?.length) {
       const bytes = this.blocks.pop()!
       this.arena.giveBack(this.blocks.pop()!, bytes)
     }
+  }
+
+  /** A list that `push` grows takes room for 17. */
+  private addCleanup(cleanup: (() => void) | Owner): void {
+    this.cleanups = this.cleanups ? this.cleanups.concat(cleanup) : [cleanup]
+  }
+
+  private leaveParent(): void {
+    const { parent, previous, next } = this
+    if (next) next.previous = previous
+    if (previous) previous.next = next
+    else if (parent) parent.firstPart = next
+    this.previous = this.next = undefined
   }
 
   private letGo(): void {

@@ -9,18 +9,35 @@ const call = useModuleInChromium('test/browser/pages/crowds.ts', ({ url }, respo
   files.includes(url.slice(1)) ? response.end(readFileSync(CORPUS + url)) : response.writeHead(404).end(),
 )
 
-for (const kind of ['webgl', 'webgpu']) {
-  test(`under ${kind}, a crowd is drawn like clones, in a few calls, and frees what it took`, async () => {
-    const { comparisons, calls, freed } = await call('compareCrowd', kind, '', true)
-    assertSamePictures(`crowd-${kind}`, comparisons)
-    // The floor; and seven materials, once plain and once mirrored.
-    assert.equal(calls, 1 + 2 * 7)
-    // Six geometries, two textures of records, and one of morph targets.
-    assert.equal(freed, 9)
-  })
+const MEMBERS = {
+  full: { shared: true },
+  lean: { isLean: true },
+  // About half of the members are that far.
+  sharing: { isLean: true, sharePosesBeyond: 10 },
+}
 
-  for (const file of files) {
-    test(`under ${kind}, ${file} is drawn like its clones`, async () =>
-      assertSamePictures(`crowd-${kind}-${file}`, (await call('compareCrowd', kind, file)).comparisons))
+for (const kind of ['webgl', 'webgpu']) {
+  for (const [members, options] of Object.entries(MEMBERS)) {
+    test(`under ${kind}, a ${members} crowd is drawn like clones, in a few calls, and frees what it took`, async () => {
+      const { comparisons, calls, freed } = await call('compareCrowd', kind, '', options)
+      assertSamePictures(`crowd-${kind}-${members}`, comparisons)
+      // The floor; and seven materials, once plain and once mirrored.
+      assert.equal(calls, 1 + 2 * 7)
+      // Six geometries, two textures of records, one of morph targets, and any table of poses.
+      assert.equal(freed, members === 'sharing' ? 10 : 9)
+    })
+
+    test(`under ${kind}, ${members} members show the levels that three.js's LOD shows`, async () =>
+      assertSamePictures(
+        `crowd-${kind}-${members}-levels`,
+        (await call('compareCrowd', kind, 'levels', options)).comparisons,
+      ))
+  }
+
+  for (const [index, file] of files.entries()) {
+    // Each file gets full members under one renderer, and lean ones under the other.
+    const isLean = (index % 2 === 0) === (kind === 'webgl')
+    test(`under ${kind}, ${file} is drawn like its clones, with ${isLean ? 'lean' : 'full'} members`, async () =>
+      assertSamePictures(`crowd-${kind}-${file}`, (await call('compareCrowd', kind, file, { isLean })).comparisons))
   }
 }

@@ -28,7 +28,7 @@ import {
 } from 'bitecs-transforms/skinning'
 import { mat4 } from 'gl-matrix'
 import { BoxGeometry, Mesh, PerspectiveCamera } from 'three'
-import { crowdsOf } from '../../src/engines/three/crowd/registry.js'
+import { crowdsOf } from '../../src/features/crowd/registry.js'
 import { arenaOf } from '../../src/world/features.js'
 import { stateOf } from '../../src/world/state.js'
 import { MODES, setUp } from '../support/world.js'
@@ -154,20 +154,15 @@ describe('room', () => {
   })
 
   test('a crowd gives up the room of members that have gone, and draws the rest', () => {
-    const { world, frame, fill, arena } = createScene({ capacity: 2000, featureMemory: 2 ** 20 })
+    const { world, frame, fill } = createScene({ capacity: 2000, featureMemory: 2 ** 20 })
     const crowd = createCrowd(world, createBox())
     const members = Array.from({ length: 600 }, () => spawnMember(world, crowd, { position: [0, 0, -5] }))
-    const { texture } = crowdsOf(world).crowds[0].records
-    const draw = () => (crowdSystem(frame(), new PerspectiveCamera()), texture.image)
-    expect(draw().height).toBeGreaterThan(1)
-    const record = [...texture.image.data.subarray(0, 20)]
+    const { texels } = crowdsOf(world).crowds[0].records
+    const draw = () => (crowdSystem(frame(), new PerspectiveCamera()), texels.floats)
+    const full = draw().slice()
     for (const eid of members.slice(1)) removeEntity(world, eid)
-    const filler = fill()
-    expect(texture.image.data.buffer).not.toBe(arena.buffer)
-    expect([draw().height, [...texture.image.data.subarray(0, 20)]]).toEqual([1, record])
-    filler.release()
-    disposeCrowd(world, crowd)
-    expect(texture.image.data.buffer).not.toBe(arena.buffer)
+    fill()
+    expect([draw().length < full.length, ...draw().subarray(0, 12)]).toEqual([true, ...full.subarray(0, 12)])
   })
 })
 

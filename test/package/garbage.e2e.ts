@@ -10,7 +10,7 @@ for (const options of [{}, { changeDetection: 'manual' }, { backend: 'js' }]) {
     test(`a steady frame of ${scene} allocates nothing with ${JSON.stringify(options)}`, () =>
       assert.equal(bytesOf('garbage', scene, options, 2000), 0))
   }
-  for (const feature of ['animation', 'crowds', 'helpers', 'motion', 'player']) {
+  for (const feature of ['animation', 'army', 'crowds', 'helpers', 'motion', 'player']) {
     test(`a steady frame of ${feature} allocates nothing with ${JSON.stringify(options)}`, () =>
       assert.equal(bytesOf('featureGarbage', feature, options), 0))
   }

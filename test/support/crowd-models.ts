@@ -1,13 +1,17 @@
 import {
+  AnimationClip,
   BoxGeometry,
   BufferAttribute,
   CylinderGeometry,
   DataTexture,
+  Group,
+  LOD,
   Mesh,
   MeshPhongMaterial,
   MeshStandardMaterial,
   NumberKeyframeTrack,
   SphereGeometry,
+  Vector3,
 } from 'three'
 import { createCharacter } from '../../examples/models/character.js'
 
@@ -52,4 +56,22 @@ export function createSword() {
   return {
     scene: new Mesh(new BoxGeometry(0.1, 0.1, 1.2).translate(0, 0, 0.5), new MeshStandardMaterial({ color: 'red' })),
   }
+}
+
+/** A block that is red, green or blue by its distance, beside a pole with a pivot and a sheared flag. */
+export function createTower(hysteresis = 0) {
+  const levels = Object.assign(new LOD(), { name: 'Levels' })
+  for (const [color, distance] of Object.entries({ red: 0, lime: 9.5, blue: 11 })) {
+    const mesh = new Mesh(new BoxGeometry(1, 1 + distance / 10), new MeshStandardMaterial({ color }))
+    levels.addLevel(Object.assign(mesh, { name: color }), distance, hysteresis)
+  }
+  const [pole, flag] = ['Pole', 'Flag'].map((name) =>
+    Object.assign(new Mesh(new BoxGeometry(0.2, 2, 0.2), new MeshStandardMaterial()), { name }),
+  )
+  pole.pivot = new Vector3(0, -1, 0)
+  pole.position.set(0.8, 1, 0)
+  flag.matrixAutoUpdate = false
+  flag.matrix.makeShear(0, 0, 0.7, 0, 0, 0).setPosition(0, 0, 0.3)
+  const sway = new AnimationClip('Sway', 1, [new NumberKeyframeTrack('Pole.rotation[z]', [0, 1], [0, -1])])
+  return { scene: new Group().add(levels, pole.add(flag)), animations: [sway] }
 }

@@ -8,9 +8,9 @@ import type { Animator } from './animator.js'
 import type { Clip } from './clip.js'
 import type { EndedClip } from './clocks.js'
 import type { PassedEvent } from './events.js'
-import { nodesUnder } from './mask.js'
 import { requireFinite } from './options.js'
 import { seekInStep } from './phase.js'
+import type { NodeId } from './pose-target.js'
 import { animatorsOf } from './registry.js'
 import { RootMotion } from './root-motion.js'
 import { warnOfIdleTracks, warnOfOutgrownViews } from './warnings.js'
@@ -23,9 +23,11 @@ export function animatorOf(world: World, eid: EntityId): Animator {
 }
 
 /** `node` is a name, or a key of the map that the animator was given. */
-export function entityOfNode({ entity, joints }: Animator, node: string | object): EntityId {
-  const eid = node && joints.eids[joints.rig.finder.find(node) ?? -1]
-  if (eid) return eid
+export function idOfNode(animator: Animator, node: string | object): NodeId {
+  const { entity, target } = animator
+  const index = node ? target.rig.finder.find(node) : undefined
+  const id = index !== undefined && target.idOf(index, animator)
+  if (id) return id
   const problem = `Entity ${entity}'s animator has no node ${show(node)}`
   throw new TransformError('no-node', `${problem}. Pass the name or the entity of one that it has.`)
 }
@@ -94,12 +96,13 @@ export function getClipWeight(world: World, eid: EntityId, clip: Clip): number {
  */
 export function setRootMotion(world: World, eid: EntityId, node: EntityId | string | object | null): void {
   const state = currentStateOf(world)
+  if (typeof node === 'number') requireEntity(state.entities, node)
   const animator = animatorOf(world, eid)
   const registry = animatorsOf(world)
-  const { eids } = animator.joints
-  const moved = node === null || typeof node === 'number' ? node : entityOfNode(animator, node)
-  const index = moved ? eids.indexOf(moved) : -1
-  if (moved !== null && (moved === eid || !nodesUnder(state, eids, eid).includes(index))) {
+  const { target } = animator
+  const moved = node === null || typeof node === 'number' ? node : idOfNode(animator, node)
+  const index = moved ? target.nodeOf(moved, animator) : -1
+  if (moved !== null && (moved === eid || !target.nodesUnder(eid, animator).includes(index))) {
     const problem = `Entity ${eid} cannot take root motion from entity ${moved}`
     throw new TransformError(
       'bad-value',

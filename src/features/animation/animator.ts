@@ -2,8 +2,9 @@ import type { EntityId } from 'bitecs'
 import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { CommandList } from './commands.js'
-import type { Joints } from './joints.js'
+import { Joints } from './joints.js'
 import { Playback, UNMASKED, type Tier } from './playback.js'
+import type { PoseTarget } from './pose-target.js'
 import { RootMotion } from './root-motion.js'
 
 /** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
@@ -29,24 +30,35 @@ function findLowest(playbacks: readonly Playback[]): Playback[] {
   return blended.filter(({ tier }) => !covering.has(tier))
 }
 
+export interface AnimatorContext {
+  readonly commands: CommandList
+  /** Told when an animator's clips have changed, or the weight of an additive one. */
+  clipsChanged?: (animator: Animator) => void
+}
+
 /** The clips that play on one entity's rig. */
 export class Animator {
   /** In the order in which they are blended: by layer and tier, and the additive ones last. */
-  readonly playbacks: Playback[] = []
+  playbacks: Playback[] = []
   speed = 1
   rootMotion: RootMotion | undefined = undefined
   /** Whether it is in the list of those that the next frame looks at. */
   isAwake = false
   /** A frame passed it over for being a prefab, so it is woken when the tag comes off. */
   wasPassedOver = false
+  isRemoved = false
+  /** Its target, if that is entities, which the frame's commands write. */
+  readonly joints: Joints | undefined
   private serial = 0
 
   constructor(
     readonly entity: EntityId,
     readonly owner: Owner,
-    readonly joints: Joints,
-    private readonly commands: CommandList,
-  ) {}
+    readonly target: PoseTarget,
+    private readonly context: AnimatorContext,
+  ) {
+    this.joints = target instanceof Joints ? target : undefined
+  }
 
   get isRunning(): boolean {
     const { playbacks } = this
@@ -67,14 +79,16 @@ export class Animator {
 
   /** Adds a playback with no weight. If there is no room, nothing changes. End the edit with `settle`. */
   add(clip: Clip, mask?: readonly number[]): Playback {
-    const { joints } = this
+    const { target } = this
     const playback = this.owner.build((owner) => {
-      const binding = joints.rig.acquire(clip, owner, mask)
-      this.commands.reserveFor(owner, joints.rig)
-      joints.reserve(binding)
+      const binding = target.rig.acquire(clip, owner, mask)
+      this.context.commands.reserveFor(owner, target.rig)
+      for (const reserve of target.rig.reservers) reserve()
+      target.reserve(binding)
       return new Playback(binding, owner, ++this.serial)
     })
-    this.playbacks.push(playback)
+    // `push` would take room for 17.
+    this.playbacks = this.playbacks.concat(playback)
     return playback
   }
 
@@ -122,13 +136,11 @@ export class Animator {
   settle(added?: Playback): void {
     const { playbacks } = this
     const gone = playbacks.filter(({ isGone }) => isGone)
-    playbacks.splice(0, playbacks.length, ...playbacks.filter(({ isGone }) => !isGone).sort(inBlendOrder))
-    if (added || gone.length > 0)
-      this.joints.follow(
-        playbacks.map(({ binding }) => binding),
-        added?.binding,
-      )
+    for (const playback of gone) playbacks.splice(playbacks.indexOf(playback), 1)
+    if (playbacks.length > 1) playbacks.sort(inBlendOrder)
+    if (added || gone.length > 0) this.target.follow(this, added?.binding)
     for (const { owner } of gone) owner.release()
+    this.context.clipsChanged?.(this)
   }
 
   /** Allocates nothing unless a clip has faded out. */
@@ -137,14 +149,14 @@ export class Animator {
   }
 
   copyFrom(source: Animator): void {
-    this.joints.copyFrom(source.joints)
+    this.joints?.copyFrom(source.joints!)
     this.speed = source.speed
     this.serial = source.serial
     this.rootMotion = source.rootMotion && new RootMotion(source.rootMotion.node)
     for (const playback of source.playbacks) {
       this.owner.build((owner) => {
         owner.hold(playback.binding.owner)
-        this.commands.reserveFor(owner, this.joints.rig)
+        this.context.commands.reserveFor(owner, this.target.rig)
         this.playbacks.push(new Playback(playback.binding, owner, playback.serial).continueFrom(playback))
       })
     }

@@ -10,6 +10,7 @@ const SHARE_OF_MEMORY = 1 / 32
 /** Splits a frame's commands into runs for the threads, and keeps working poses for each. */
 export class Batches {
   count = 0
+  address = 0
   private capacity = 0
   private poseBytes = 0
   private animatorsEach = 0
@@ -22,13 +23,16 @@ export class Batches {
     owner: Owner,
     private readonly settings: Settings,
   ) {
-    const view = (buffer: ArrayBufferLike, address: number, bytes: number): void =>
-      void (this.words = new Uint32Array(buffer, address, bytes / 4))
+    const view = (buffer: ArrayBufferLike, address: number, bytes: number): void => {
+      this.words = new Uint32Array(buffer, address, bytes / 4)
+      this.address = address
+    }
     this.block = new Growable(owner, 'the poses that clips are blended in', view, 1)
   }
 
-  get address(): number {
-    return this.words.byteOffset
+  /** The address of the first batch's pose. */
+  get firstPose(): number {
+    return this.address + 4 * Batch.Length * this.capacity
   }
 
   reserve(channels: number): void {
@@ -59,9 +63,8 @@ export class Batches {
     const { words } = this
     if (this.room === 0) {
       const at = this.count * Batch.Length
-      const poses = this.address + 4 * Batch.Length * this.capacity
       words[at + Batch.Start] = start
-      words[at + Batch.Poses] = poses + this.count * Working.Count * this.poseBytes
+      words[at + Batch.Poses] = this.firstPose + this.count * Working.Count * this.poseBytes
       words[at + Batch.PoseBytes] = this.poseBytes
       this.room = this.animatorsEach
       this.count++

@@ -33,8 +33,18 @@ export class Clocks implements Step {
     this.events.clear()
   }
 
-  advance(animator: Animator): void {
+  /** Returns whether time will still change anything. */
+  advance(animator: Animator): boolean {
     const { playbacks, rootMotion, speed } = animator
+    const only = playbacks[0]
+    if (playbacks.length === 1 && only.isSteady && !rootMotion) {
+      // Most of an army, on most frames.
+      const time = only.time + this.frame * speed * only.speed
+      if (time >= 0 && time < only.duration && time !== only.time) {
+        only.time = time
+        return true
+      }
+    }
     let left = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
     this.direction = speed === 0 ? 0 : this.frame < 0 === speed < 0 ? 1 : -1
     let followsWeights = rootMotion !== undefined
@@ -48,6 +58,7 @@ export class Clocks implements Step {
       rootMotion?.addTravel(playbacks)
       animator.dropFaded()
     } while (left > 0)
+    return animator.isRunning
   }
 
   private step({ entity, playbacks }: Animator): void {
@@ -62,6 +73,7 @@ export class Clocks implements Step {
       if (hasJustEnded && !playback.isReplaced) this.ended.push({ entity, clip: playback.clip })
       if (playback.binding.stored.events.length > 0 && !playback.isReplaced) this.events.collect(entity, playback)
       playback.isFresh = false
+      playback.isSteady = playback.loops && playback.fadeLeft === 0 && playback.binding.stored.events.length === 0
     }
   }
 }

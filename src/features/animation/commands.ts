@@ -21,9 +21,13 @@ export interface PoseAddresses {
   readonly canPlayDirectly: boolean
 }
 
+/** Whether there is one clip, which hides the rest pose. */
+export function playsAlone(playbacks: readonly Playback[]): boolean {
+  return playbacks.length === 1 && playbacks[0].shownWeight >= WHOLE_WEIGHT && !playbacks[0].isAdditive
+}
+
 export function playsDirectly(playbacks: readonly Playback[], { canPlayDirectly }: PoseAddresses): boolean {
-  const only = playbacks[0]
-  return playbacks.length === 1 && canPlayDirectly && only.shownWeight >= WHOLE_WEIGHT && !only.isAdditive
+  return canPlayDirectly && playsAlone(playbacks)
 }
 
 /** The end of the tier that starts at `start`. */
@@ -58,14 +62,17 @@ function hiddenBy(playbacks: readonly Playback[], start: number, end: number): o
 export class CommandList {
   readonly batches: Batches
   private length = 0
+  private address = 0
   private words: Uint32Array = new Uint32Array(0)
   private floats: Float32Array = new Float32Array(0)
   private playbacks = 0
   private readonly block: Growable
+  private readonly giveBack = (): void => this.resize(this.playbacks - 1)
 
   constructor(owner: Owner, settings: Settings) {
     this.batches = new Batches(owner, settings)
     this.block = new Growable(owner, 'the playing clips', (buffer, address, bytes) => {
+      this.address = address
       this.words = new Uint32Array(buffer, address, bytes / 4)
       this.floats = new Float32Array(buffer, address, bytes / 4)
     })
@@ -74,7 +81,7 @@ export class CommandList {
   /** Keeps room for a playback as long as it lasts, awake or not, so that neither waking nor a frame can run out. */
   reserveFor(playback: Owner, rig: Rig): void {
     this.resize(this.playbacks + 1)
-    playback.onRelease(() => this.resize(this.playbacks - 1))
+    playback.onRelease(this.giveBack)
     this.batches.reserve(rig.channels.list.length)
   }
 
@@ -87,9 +94,26 @@ export class CommandList {
   add(playbacks: readonly Playback[], target: PoseAddresses): void {
     const start = this.length
     if (playsDirectly(playbacks, target)) this.push(Job.Direct, playbacks[0], target)
+    else {
+      this.addRests(playbacks, target)
+      this.addBlend(playbacks, target)
+      for (let index = 0; index < playbacks.length; index++)
+        if (isFirstOfItsCoverage(playbacks, index)) this.push(Job.Write, playbacks[index], target)
+    }
+    this.endAnimator(start)
+  }
+
+  /** The blend alone, in a pose that starts at rest. The rotations of `withAngles` then come from the blended angles. */
+  addPose(playbacks: readonly Playback[], target: PoseAddresses, withAngles: readonly Playback[]): void {
+    const start = this.length
+    if (playsAlone(playbacks)) this.floats[this.push(Job.Mix, playbacks[0], target) + Command.Weight] = 1
     else this.addBlend(playbacks, target)
-    const { byteOffset } = this.words
-    this.batches.add(byteOffset + 4 * Command.Length * start, byteOffset + 4 * Command.Length * this.length)
+    for (let index = 0; index < withAngles.length; index++) this.push(Job.Compose, withAngles[index], target)
+    this.endAnimator(start)
+  }
+
+  private endAnimator(start: number): void {
+    this.batches.add(this.address + 4 * Command.Length * start, this.address + 4 * Command.Length * this.length)
   }
 
   private resize(playbacks: number): void {
@@ -98,13 +122,16 @@ export class CommandList {
     if (playbacks === 0) this.batches.clear()
   }
 
-  private addBlend(playbacks: readonly Playback[], target: PoseAddresses): void {
+  private addRests(playbacks: readonly Playback[], target: PoseAddresses): void {
     const hidden = hiddenBy(playbacks, 0, endOfTier(playbacks, 0))
     for (let index = 0; index < playbacks.length; index++) {
       const playback = playbacks[index]
       if (playback.binding.coverage !== hidden && isFirstOfItsCoverage(playbacks, index))
         this.push(Job.Rest, playback, target)
     }
+  }
+
+  private addBlend(playbacks: readonly Playback[], target: PoseAddresses): void {
     for (let start = 0, end; start < playbacks.length; start = end) {
       end = endOfTier(playbacks, start)
       const first = playbacks[start]
@@ -113,8 +140,6 @@ export class CommandList {
       else if (first.shownWeight > 0)
         this.push(!first.isAdditive ? Job.Mix : first.clip.isAdditive ? Job.AddSample : Job.AddChange, first, target)
     }
-    for (let index = 0; index < playbacks.length; index++)
-      if (isFirstOfItsCoverage(playbacks, index)) this.push(Job.Write, playbacks[index], target)
   }
 
   /** Where nothing shows through a tier, its mean can be taken in the pose itself. */

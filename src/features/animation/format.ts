@@ -101,6 +101,8 @@ export const enum Job {
   AddChange,
   /** The same, for a clip whose values are changes already. */
   AddSample,
+  /** Works the clip's rotations out again, from the factors in the pose. */
+  Compose,
   /** Writes the pose to the slots. */
   Write,
 }

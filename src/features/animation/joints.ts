@@ -1,21 +1,30 @@
 import type { EntityId } from 'bitecs'
+import { Id } from '../../components/ids.js'
+import { newMatrix } from '../../maths/scratch.js'
 import { Growable } from '../../memory/growable.js'
 import type { Owner } from '../../memory/owner.js'
 import type { TransformState } from '../../world/state.js'
+import type { Animator } from './animator.js'
 import { MORPH } from './channels.js'
 import type { PoseAddresses } from './commands.js'
 import { CHANNEL_BYTES } from './format.js'
+import { nodesUnder } from './mask.js'
 import type { WeightsNeed } from './morph-weights.js'
+import type { NodeId, PoseTarget } from './pose-target.js'
 import { RestPose, type JointContext } from './rest-pose.js'
 import type { Binding, Rig } from './rig.js'
+import { findParentSpace } from './root-motion.js'
 import { splitRotation } from './rotations.js'
 import { Routes } from './routes.js'
 
 /** A channel's rest value, and its slot. */
 const BYTES_PER_CHANNEL = CHANNEL_BYTES + 4
 
+const toEntity = newMatrix()
+
 /** The entities that one animator poses. */
-export class Joints implements PoseAddresses {
+export class Joints implements PoseTarget, PoseAddresses {
+  readonly followsEveryFrame = true
   restAddress = 0
   slotsAddress = 0
   canPlayDirectly = false
@@ -41,7 +50,18 @@ export class Joints implements PoseAddresses {
     this.routes = undefined
   }
 
-  /** Takes all the room that `follow` needs, so that it cannot fail halfway. */
+  idOf(node: number): NodeId {
+    return this.eids[node]
+  }
+
+  nodeOf(id: NodeId): number {
+    return this.eids.indexOf(id)
+  }
+
+  nodesUnder(top: EntityId): number[] {
+    return nodesUnder(this.context.parts, this.eids, top)
+  }
+
   reserve({ drives }: Binding): void {
     this.grow(this.rig.channels.list.length)
     const needs = drives
@@ -56,9 +76,11 @@ export class Joints implements PoseAddresses {
     this.context.morphs.ensure([...largest.values()])
   }
 
-  /** Takes in which clips play now. */
-  follow(bindings: readonly Binding[], added?: Binding): void {
-    this.rest.follow(bindings, added)
+  follow({ playbacks }: Animator, added?: Binding): void {
+    this.rest.follow(
+      playbacks.map(({ binding }) => binding),
+      added,
+    )
     this.reroute()
   }
 
@@ -88,6 +110,16 @@ export class Joints implements PoseAddresses {
       if (!wasDirect || !splitJoints[at].isProduct) splitRotation(storage, splitJoints[at])
     for (let at = 0; at < marks.length; at++) storage.marked[marks[at].word] |= marks[at].bits
     if (marks.length > 0) edits.isSettled = false
+  }
+
+  finish({ entity, rootMotion, playbacks }: Animator): void {
+    if (!rootMotion) return
+    const { parts } = this.context
+    const eid = this.eids[rootMotion.node]
+    if (!eid || !findParentSpace(parts, entity, eid, toEntity)) return rootMotion.giveUp(parts, entity, playbacks)
+    const excess = rootMotion.findExcess(toEntity, playbacks)
+    for (let axis = 0; axis < 3; axis++) parts.storage.values[Id.Translation][axis][eid] -= excess[axis]
+    rootMotion.moveEntity(parts, entity, toEntity)
   }
 
   private grow(channels: number): void {

@@ -2,10 +2,9 @@
 import type { EntityId, World } from 'bitecs'
 import { requireEntity } from '../../ecs/checks.js'
 import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
-import { animatorOf, entityOfNode } from './animation.js'
+import { animatorOf, idOfNode } from './animation.js'
 import type { Animator } from './animator.js'
 import { requireClip, type Clip } from './clip.js'
-import { nodesUnder } from './mask.js'
 import {
   BLEND_OPTIONS,
   checkOptions,
@@ -31,20 +30,20 @@ function beginCall(world: World, eid: EntityId, call: string, options: PlayOptio
 }
 
 function maskOf({ parts }: AnimatorRegistry, animator: Animator, { mask }: PlayOptions): EntityId | undefined {
-  if (typeof mask === 'string' || (typeof mask === 'object' && mask)) return entityOfNode(animator, mask)
+  if (typeof mask === 'string' || (typeof mask === 'object' && mask)) return idOfNode(animator, mask)
   if (mask !== undefined) requireEntity(parts.entities, mask)
   return mask
 }
 
 function hasMask({ parts }: AnimatorRegistry, playback: Playback, mask: EntityId | undefined): boolean {
-  return mask === playback.maskEntity && parts.entities.generation[mask ?? 0] === playback.maskGeneration
+  return mask === playback.maskEntity && parts.entities.generation[Math.max(mask ?? 0, 0)] === playback.maskGeneration
 }
 
 function addPlayback({ parts }: AnimatorRegistry, animator: Animator, clip: Clip, mask?: EntityId): Playback {
   requireClip(animator.entity, clip)
-  const playback = animator.add(clip, mask === undefined ? undefined : nodesUnder(parts, animator.joints.eids, mask))
+  const playback = animator.add(clip, mask === undefined ? undefined : animator.target.nodesUnder(mask, animator))
   playback.maskEntity = mask
-  playback.maskGeneration = parts.entities.generation[mask ?? 0]
+  playback.maskGeneration = parts.entities.generation[Math.max(mask ?? 0, 0)]
   playback.isAdditive = clip.isAdditive === true
   return playback
 }
@@ -67,6 +66,7 @@ function applyOptions(animator: Animator, playback: Playback, options: PlayOptio
 /** `added` is set if the playback is new. The user's code runs only once all is in place. */
 function finishCall(registry: AnimatorRegistry, animator: Animator, playback: Playback, added: boolean): void {
   registry.frame.wake(animator)
+  if (!added && playback.isAdditive) registry.frame.clipsChanged?.(animator)
   if (added) {
     animator.settle(playback)
     finishEdit(registry.parts)

@@ -59,6 +59,8 @@ export class Playback {
   isFresh = true
   /** That time was its end, which in a loop is 0 again. */
   wasPutAtEnd = false
+  /** It loops, with no fade and no events, and nothing was asked of it since its last step. */
+  isSteady = false
   /** It is dropped once it has faded out. */
   isLeaving = false
   /** Its clip was started again, and the new playback reports in its place. */
@@ -109,10 +111,11 @@ export class Playback {
   }
 
   fadeTo(weight: number, seconds: number): void {
+    this.isSteady = false
     this.targetWeight = weight
     this.fadeLeft = this.fadeLength = seconds
     if (seconds === 0) this.weight = weight
-    this.shownWeight = this.weight * this.tail
+    this.showWeight()
   }
 
   /** The same, but that very fade goes on if it has begun, so that it may be asked for on every frame. */
@@ -132,7 +135,12 @@ export class Playback {
 
   /** Puts the weight where `fadeOut` has it at this time. */
   restartFadeOut(): void {
+    this.isSteady = false
     this.tail = this.tailAtThisTime
+    this.showWeight()
+  }
+
+  showWeight(): void {
     this.shownWeight = this.weight * this.tail
   }
 
@@ -177,7 +185,7 @@ export class Playback {
     // After a change of direction, the weight goes on from where it was.
     if (tail > due && due > 0) this.tail *= tail / due
     if (tail < due) this.tail = Math.min(this.tail, tail + Math.abs(this.distance) / this.fadeOut)
-    this.shownWeight = this.weight * this.tail
+    this.showWeight()
     this.meanWeight *= (tail + this.tail) / 2
     return this.hasEnded && !hasEnded
   }

@@ -11,8 +11,9 @@ import { Frame } from './frame.js'
 import { JointIndex } from './joint-index.js'
 import { Joints } from './joints.js'
 import { MorphWeights, type WeightsNeed } from './morph-weights.js'
+import type { PoseTarget } from './pose-target.js'
 import type { JointContext } from './rest-pose.js'
-import { Rigs, type Rig } from './rig.js'
+import { Rigs } from './rig.js'
 
 function ownWeightsOf(node: unknown): ArrayLike<unknown> | undefined {
   const { morphTargetInfluences, weights } = Object(node) as Record<string, unknown>
@@ -29,7 +30,7 @@ export class AnimatorRegistry implements Feature, JointContext {
   readonly warned = new WeakMap<Clip, Set<string>>()
   readonly ignoredOptions = new Set<string>()
   private readonly arena: Arena
-  private readonly rigs: Rigs
+  readonly rigs: Rigs
   private readonly index: JointIndex
 
   constructor(readonly parts: TransformState) {
@@ -48,12 +49,20 @@ export class AnimatorRegistry implements Feature, JointContext {
       .map((node) => ownWeightsOf(node) ?? byNode.get(node as object))
       .map((own, node): WeightsNeed => [eids[node], own?.length ?? 0, own])
     const animator = this.arena.ownerOf(entity).build((owner) => {
-      const created = this.create(entity, owner, this.rigs.of(nodes), eids)
+      const created = this.create(entity, owner, new Joints(this, owner, this.rigs.of(nodes), eids))
       this.morphs.ensure(needs)
       return created
     })
     this.remove(entity)
     this.animators.set(entity, animator)
+  }
+
+  /** For an entity that has no animator yet. Its clones share the target. */
+  addWithTarget(entity: EntityId, target: PoseTarget): void {
+    this.animators.set(
+      entity,
+      this.arena.ownerOf(entity).build((owner) => this.create(entity, owner, target)),
+    )
   }
 
   /** What the entity's animator drove goes back to rest. */
@@ -81,11 +90,13 @@ export class AnimatorRegistry implements Feature, JointContext {
     for (const [source, clone] of clones) {
       const original = this.animators.get(source)
       if (!original) continue
-      const { rig, eids } = original.joints
-      const copies = eids.map((eid) => clones.get(eid) ?? 0)
-      const copy = this.arena.ownerOf(clone).build((owner) => this.create(clone, owner, rig, copies))
+      const { target, joints } = original
+      const eids = joints?.eids.map((eid) => clones.get(eid) ?? 0)
+      const copy = this.arena
+        .ownerOf(clone)
+        .build((owner) => this.create(clone, owner, eids ? new Joints(this, owner, target.rig, eids) : target))
       this.animators.set(clone, copy)
-      this.frame.wake(copy)
+      if (original.playbacks.length > 0) this.frame.wake(copy)
       copy.copyFrom(original)
       original.playbacks.forEach(({ maskEntity, maskGeneration }, index) => {
         const top = maskEntity && generation[maskEntity] === maskGeneration && clones.get(maskEntity)
@@ -100,20 +111,21 @@ export class AnimatorRegistry implements Feature, JointContext {
     if (animator?.wasPassedOver) this.frame.wake(animator)
   }
 
-  private create(entity: EntityId, owner: Owner, rig: Rig, eids: EntityId[]): Animator {
-    owner.hold(rig.owner)
-    const animator = new Animator(entity, owner, new Joints(this, owner, rig, eids), this.frame.commands)
-    this.index.add(animator.joints)
+  private create(entity: EntityId, owner: Owner, target: PoseTarget): Animator {
+    owner.hold(target.rig.owner)
+    const animator = new Animator(entity, owner, target, this.frame)
+    if (animator.joints) this.index.add(animator.joints)
     owner.onRelease(() => this.forget(animator))
     return animator
   }
 
   /** Leaves the entities as they are. */
   private forget(animator: Animator): void {
-    this.index.delete(animator.joints)
+    if (animator.joints) this.index.delete(animator.joints)
     if (this.animators.get(animator.entity) === animator) this.animators.delete(animator.entity)
     // It may still be listed as awake.
     animator.playbacks.length = 0
+    animator.isRemoved = true
   }
 }
 

@@ -30,7 +30,7 @@ function hasOtherAngles(bindings: readonly Binding[], angles: Channel): boolean 
  * What the bindings do with each channel. A joint on which they all drive single axes of the same angles is blended axis
  * by axis, so its whole rotation is not driven.
  */
-function useOfChannels(bindings: readonly Binding[], length: number): Uint8Array {
+export function useOfChannels(bindings: readonly Binding[], length: number): Uint8Array {
   const uses = new Uint8Array(length)
   for (const { drives, products } of bindings) {
     for (const { channel, fields } of drives) {

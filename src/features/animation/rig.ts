@@ -28,6 +28,8 @@ export interface Binding extends Match {
 export class Rig {
   readonly finder: NodeFinder
   readonly channels = new Channels()
+  /** Each keeps room in step with `channels`, and is called before a clip starts. */
+  readonly reservers = new Set<() => void>()
   private readonly bindings = new Map<Clip, Binding[]>()
 
   constructor(

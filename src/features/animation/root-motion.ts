@@ -17,7 +17,7 @@ import { splitOwnMatrix } from './targets.js'
 type Path = readonly (Curve | undefined)[]
 
 const paths = new WeakMap<Binding, Map<number, Path>>()
-const [toEntity, fromEntity] = [newMatrix(), newMatrix()]
+const fromEntity = newMatrix()
 const [offset, position] = [newVector(), newVector()]
 const sampled = newQuaternion()
 /** The ends of the stretch of time that `measure` reads, and its result. */
@@ -68,9 +68,16 @@ function turn(vector: Float64Array, m: Float64Array): void {
   for (let row = 0; row < 3; row++) vector[row] = m[row] * x + m[4 + row] * y + m[8 + row] * z
 }
 
-function warnOfLostNode(parts: EditingParts, entity: EntityId): void {
-  const problem = `The node of entity ${entity}'s root motion is no longer under it, so the entity stays`
-  warnOnce(parts, 'root-motion', `${problem}. Call setRootMotion with another node, or with null.`, [entity])
+/** Sets `out`, from the space of `eid`'s parent to `entity`'s. Returns whether the one is under the other. */
+export function findParentSpace(parts: EditingParts, entity: EntityId, eid: EntityId, out: Float64Array): boolean {
+  const values = currentValues(parts)
+  mat4.identity(out)
+  if (isHeldByCycle(parts, eid)) return false
+  for (let above = parts.parenting.currentParent(eid); above !== entity; above = values.parent) {
+    if (!above) return false
+    mat4.multiply(out, values.focus(above).read(values.localId), out)
+  }
+  return true
 }
 
 export class RootMotion {
@@ -84,16 +91,49 @@ export class RootMotion {
     this.addUp(this.travel, playbacks, true)
   }
 
-  /** Call it once the pose is written. `eid` is the node's entity. */
-  apply(parts: EditingParts, entity: EntityId, eid: EntityId, playbacks: readonly Playback[]): void {
+  /**
+   * What to take off the node's Translation in the pose. `toEntity` is from the space of the node's parent. The result
+   * lasts until the next call.
+   */
+  findExcess(toEntity: Float64Array, playbacks: readonly Playback[]): Float64Array {
+    offset[0] = offset[1] = offset[2] = 0
+    this.addUp(offset, playbacks, false)
+    turn(offset, toEntity)
+    offset[1] = 0
+    invertOrZero(fromEntity, toEntity)
+    turn(offset, fromEntity)
+    for (let axis = 0; axis < 3; axis++) {
+      // An axis that no clip writes afresh would drift.
+      let isDriven = false
+      for (let index = 0; index < playbacks.length; index++)
+        isDriven ||= pathOf(playbacks[index].binding, this.node)[axis] !== undefined
+      if (!isDriven) offset[axis] = 0
+    }
+    return offset
+  }
+
+  /** Uses up the frame's travel. */
+  moveEntity(parts: EditingParts, entity: EntityId, toEntity: Float64Array): void {
     const { travel } = this
-    if (eid && this.findSpace(parts, entity, eid)) {
-      this.holdNode(parts, eid, playbacks)
-      turn(travel, toEntity)
-      travel[1] = 0
-      if (travel[0] !== 0 || travel[2] !== 0) this.moveEntity(parts, entity)
-    } else if (playbacks.length > 0) warnOfLostNode(parts, entity)
+    turn(travel, toEntity)
+    travel[1] = 0
+    if (travel[0] === 0 && travel[2] === 0) return
+    const values = currentValues(parts).focus(entity)
+    turn(travel, values.read(values.localId))
+    splitOwnMatrix(parts, entity)
+    parts.entities.add(entity, Id.Translation)
+    readTrueValue(parts, Id.Translation, entity, position)
+    for (let axis = 0; axis < 3; axis++) position[axis] += travel[axis]
+    assignPlain(parts, entity, Id.Translation, position)
     travel[0] = travel[1] = travel[2] = 0
+  }
+
+  /** For a node that is no longer under the entity. */
+  giveUp(parts: EditingParts, entity: EntityId, playbacks: readonly Playback[]): void {
+    this.travel.fill(0)
+    if (playbacks.length === 0) return
+    const problem = `The node of entity ${entity}'s root motion is no longer under it, so the entity stays`
+    warnOnce(parts, 'root-motion', `${problem}. Call setRootMotion with another node, or with null.`, [entity])
   }
 
   /** Weighs the clips' travel as the pose weighs their translations, from the top tier down. */
@@ -117,43 +157,5 @@ export class RootMotion {
         total = ofTier = 0
       }
     }
-  }
-
-  /** Sets `toEntity`, from the space of the node's parent. Returns whether the node is still under the entity. */
-  private findSpace(parts: EditingParts, entity: EntityId, eid: EntityId): boolean {
-    const values = currentValues(parts)
-    mat4.identity(toEntity)
-    if (isHeldByCycle(parts, eid)) return false
-    for (let above = parts.parenting.currentParent(eid); above !== entity; above = values.parent) {
-      if (!above) return false
-      mat4.multiply(toEntity, values.focus(above).read(values.localId), toEntity)
-    }
-    return true
-  }
-
-  private holdNode({ storage }: EditingParts, eid: EntityId, playbacks: readonly Playback[]): void {
-    offset[0] = offset[1] = offset[2] = 0
-    this.addUp(offset, playbacks, false)
-    turn(offset, toEntity)
-    offset[1] = 0
-    invertOrZero(fromEntity, toEntity)
-    turn(offset, fromEntity)
-    for (let axis = 0; axis < 3; axis++) {
-      // An axis that no clip writes afresh would drift.
-      let isDriven = false
-      for (let index = 0; index < playbacks.length; index++)
-        isDriven ||= pathOf(playbacks[index].binding, this.node)[axis] !== undefined
-      if (isDriven) storage.values[Id.Translation][axis][eid] -= offset[axis]
-    }
-  }
-
-  private moveEntity(parts: EditingParts, entity: EntityId): void {
-    const values = currentValues(parts).focus(entity)
-    turn(this.travel, values.read(values.localId))
-    splitOwnMatrix(parts, entity)
-    parts.entities.add(entity, Id.Translation)
-    readTrueValue(parts, Id.Translation, entity, position)
-    for (let axis = 0; axis < 3; axis++) position[axis] += this.travel[axis]
-    assignPlain(parts, entity, Id.Translation, position)
   }
 }

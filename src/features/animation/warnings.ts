@@ -43,7 +43,7 @@ export function warnOfIdleOptions(registry: AnimatorRegistry, { entity }: Animat
 }
 
 export function warnOfIdleTracks(registry: AnimatorRegistry, animator: Animator, { clip, binding }: Playback): void {
-  const { entity, joints, rootMotion } = animator
+  const { entity, target, rootMotion } = animator
   const tell = (code: string, problem: string): void => warnOfClip(registry, entity, clip, code, problem)
   const { missing, doubled, maskKey, drives } = binding
   if (missing.length + clip.skipped.length > 0) {
@@ -60,6 +60,6 @@ export function warnOfIdleTracks(registry: AnimatorRegistry, animator: Animator,
   }
   if (maskKey && drives.length === 0)
     tell('no-target', 'drives nothing under its mask. Pass as mask an entity at or above the nodes that it moves.')
-  if (rootMotion && pathOf(binding, joints.eids.indexOf(entity)).some(Boolean))
+  if (rootMotion && pathOf(binding, target.nodeOf(entity, animator)).some(Boolean))
     tell('root-motion', 'drives the Translation that root motion moves. Give the animator to a parent of the model.')
 }

@@ -21,12 +21,16 @@ import {
 import { MeshoptDecoder } from 'three/addons/libs/meshopt_decoder.module.js'
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js'
 import { clone } from 'three/addons/utils/SkeletonUtils.js'
-import { createKnight, createSword } from '../../support/crowd-models.js'
+import { createKnight, createSword, createTower } from '../../support/crowd-models.js'
 import { setUp } from '../../support/world.js'
 import { comparePictures, createPainter } from './pictures.js'
 
+/** A whole number of the shared poses, which are then exact too. */
+const STEP = 14 / 60
+
 async function loadFile(file) {
   if (!file) return createKnight()
+  if (file === 'levels') return createTower()
   return new GLTFLoader().setMeshoptDecoder(MeshoptDecoder).loadAsync(`/${file}`)
 }
 
@@ -44,7 +48,7 @@ function createStage() {
 }
 
 /** Draws members, and plain clones under mixers, through a few frames of a game. */
-export async function compareCrowd(kind, file, shared = false) {
+export async function compareCrowd(kind, file, { shared = false, isLean = false, sharePosesBeyond } = {}) {
   const api = { webgl, webgpu }[kind]
   const { renderer, paint } = await createPainter(kind)
   const [model, sword] = [await loadFile(file), createSword()]
@@ -58,7 +62,9 @@ export async function compareCrowd(kind, file, shared = false) {
   const [theirs, ours] = [createStage(), createStage()]
   await paint(ours, camera)
   const { world, Translation } = setUp({ capacity: 20_000, shared })
-  const [crowd, swords] = [api.createCrowd(world, model), api.createCrowd(world, sword)]
+  const nodes = isLean ? (file ? [] : ['RightHand', 'Shield']) : undefined
+  const crowd = api.createCrowd(world, model, { nodes, sharePosesBeyond })
+  const swords = api.createCrowd(world, sword, { nodes: nodes && [] })
   ours.add(crowd.object, swords.object)
   const mixers = []
   function add(position, stretch = [1, 1, 1]) {
@@ -82,8 +88,12 @@ export async function compareCrowd(kind, file, shared = false) {
   const comparisons = []
   let calls
   async function compare() {
-    for (const mixer of mixers) mixer.update(0.23)
-    api.crowdSystem(transformSystem(animationSystem(world, 0.23)), camera)
+    for (const mixer of mixers) mixer.update(STEP)
+    api.crowdSystem(transformSystem(animationSystem(world, STEP)), camera)
+    // WebGPURenderer would choose again for each shadow map, by the distance from its light.
+    theirs.updateMatrixWorld()
+    for (const levels of theirs.getObjectsByProperty('isLOD', true))
+      Object.assign(levels, { autoUpdate: false }).update(camera)
     comparisons.push(comparePictures(await paint(theirs, camera), await paint(ours, camera)))
   }
 

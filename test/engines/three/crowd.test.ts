@@ -39,9 +39,9 @@ import { createKnight, createSword } from '../../support/crowd-models.js'
 import { seededRandom } from '../../support/seeds.js'
 import { BACKENDS, setUp } from '../../support/world.js'
 
-function createScene(options = {}, model = createKnight()) {
+function createScene(options = {}, model = createKnight(), crowdOptions = {}) {
   const scene = setUp({ capacity: 5000, ...options })
-  const crowd = createCrowd(scene.world, model)
+  const crowd = createCrowd(scene.world, model, crowdOptions)
   const camera = new PerspectiveCamera()
   camera.position.z = 10
   const frame = () => crowdSystem(transformSystem(animationSystem(scene.world, 0)), camera)
@@ -55,9 +55,16 @@ function poseTwin({ scene, animations }, clip, time) {
   return twin
 }
 
-describe.each(BACKENDS)('%o', (options) => {
+const NODES = ['Body', 'Hat', 'Pack', 'Shield']
+
+describe.each(
+  BACKENDS.flatMap((options) => [
+    [options, {}],
+    [options, { nodes: NODES }],
+  ]),
+)('%o, %j', (options, crowdOptions) => {
   test.each([1, -1])('rays hit where they hit a three.js clone, with scale.x = %d', (sign) => {
-    const { world, crowd, model, add, frame } = createScene(options)
+    const { world, crowd, model, add, frame } = createScene(options, createKnight(), crowdOptions)
     const member = add({ position: [500, 0, 0], scale: [sign, 2, 1] })
     playClip(world, member, crowd.clips[2], { time: 0.3 })
     frame()
@@ -73,6 +80,9 @@ describe.each(BACKENDS)('%o', (options) => {
         new Vector3(0, 0, -1),
       )
       const [[wanted], [hit]] = [raycaster.intersectObject(twin), raycastCrowd(world, crowd, raycaster)]
+      // This far out, float32 cannot tell which side of an edge such a ray is on.
+      const beside = (by) => new Raycaster(new Vector3(by, 0, 0).add(raycaster.ray.origin), raycaster.ray.direction)
+      if (hit && !wanted && [1e-5, -1e-5].some((by) => beside(by).intersectObject(twin).length > 0)) continue
       expect(hit?.distance ?? 0).toBeCloseTo(wanted?.distance ?? 0, 2)
       if (!wanted?.object.name) continue
       expect(hit).toMatchObject({ member, node: findNode(world, member, wanted.object.name) })
@@ -82,7 +92,7 @@ describe.each(BACKENDS)('%o', (options) => {
   })
 
   test('members that come, go, are cloned or are out of view change what is drawn', () => {
-    const { world, add, drawn, Translation } = createScene(options)
+    const { world, add, drawn, Translation } = createScene(options, createKnight(), crowdOptions)
     const [first, far] = [add(), add({ position: [100, 0, 0] })]
     const counts = [drawn()]
     const copy = cloneHierarchy(world, first).get(first)
@@ -155,10 +165,11 @@ test('bad input leaves no entity behind, and neither does disposing', () => {
 test('a crowd that outgrows its texture says how many members fit', () => {
   const model = createSword()
   model.scene.geometry.morphAttributes.position = Array(4000).fill(model.scene.geometry.attributes.position)
-  const { add } = createScene({ capacity: 10_000, featureMemory: 2 ** 28 }, model)
+  const { add } = createScene({ capacity: 20_000, featureMemory: 2 ** 28 }, model)
   expect(() => {
     for (;;) add()
-  }).toThrow(/A texture holds 4172 members/)
+    // 2048 × 4096 texels, at 1000 for the weights, 5 for the rest of a record, and 3 for a pose.
+  }).toThrow(/A texture holds 8322 members/)
 })
 
 test.each(Object.entries({ Line, LineLoop, LineSegments, Points, Mesh }))('a %s is drawn as one', (_, Kind) => {

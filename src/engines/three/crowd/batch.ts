@@ -8,13 +8,17 @@ import {
   type InstancedBufferGeometry,
   type Material,
 } from 'three'
-import type { ModelLayout, Part } from './model.js'
+import type { Layout, PartLayout } from '../../../features/crowd/layout.js'
+import type { Part } from './model.js'
 
 /** What a shader needs in order to pose one part. */
 export interface ShadedPart {
   readonly part: Part
-  readonly layout: ModelLayout
+  readonly place: PartLayout
+  readonly layout: Layout
   readonly records: DataTexture
+  /** The poses that far members share, if they do. */
+  readonly table: DataTexture | undefined
 }
 
 /** All that differs between three.js's two renderers. */
@@ -53,7 +57,7 @@ function createObject({ source, geometry }: Part, material: Material | Material[
     renderOrder,
   })
   object.layers.mask = source.layers.mask
-  // Palettes are in world space, and members are culled one by one.
+  // Each record has its own world matrix, and members are culled one by one.
   object.matrixAutoUpdate = object.matrixWorldAutoUpdate = object.frustumCulled = object.visible = false
   object.raycast = (): void => {}
   return object

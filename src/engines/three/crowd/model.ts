@@ -5,88 +5,88 @@ import {
   InstancedBufferGeometry,
   Matrix4,
   type BufferGeometry,
+  type LOD,
   type Mesh,
   type Object3D,
   type SkinnedMesh,
 } from 'three'
+import { Blueprint } from '../../../conversion/blueprint.js'
+import type { Source } from '../../../conversion/source.js'
+import { Walker } from '../../../conversion/walk.js'
 import { show, TransformError } from '../../../errors/errors.js'
+import type { Model, ModelNode, ModelPart, Slot, Switch } from '../../../features/crowd/model.js'
+import { isMirrored } from '../../../maths/axes.js'
 import { THREE } from '../convert.js'
 import { readMorphs, type Morphs } from './morphs.js'
 
-/** One matrix of a member's palette: a node's LocalToWorld · `inverseBind`. */
-export interface Slot {
-  readonly node: number
-  readonly inverseBind: Matrix4
-}
-
-/** One mesh, line or point cloud. */
-export interface Part {
+export interface Part extends ModelPart {
   readonly source: Mesh
-  readonly node: number
   /** With `crowdSlots` and `crowdWeights` if it is skinned. */
   readonly geometry: InstancedBufferGeometry
   /** Its node's slot if it is rigid, and otherwise nothing. */
   readonly rigidSlot: number | undefined
-  /** Its own node, and the bones that it has weights for. */
-  readonly needs: Set<number>
-  readonly isMirrored: boolean
   readonly morphs: Morphs | undefined
-  /** In a member's record, counted in texels. */
-  readonly lookAt: number
-  readonly weightsAt: number
 }
 
 const IDENTITY = /* @__PURE__ */ new Matrix4()
 
-export function localMatrixOf(node: Object3D): Matrix4 {
-  const { local, live } = THREE.describe(node, undefined)
-  return new Matrix4().fromArray(local ?? live!.localMatrix())
+/** A model's own place in a scene is no part of it. */
+export const MODEL_SOURCE = { ...THREE, parent: undefined } as Source<Object3D>
+
+/** The levels that three.js would choose between by itself. */
+function levelsOf(node: Object3D | null): LOD['levels'] {
+  const { isLOD, autoUpdate, levels } = Object(node) as LOD
+  return isLOD && autoUpdate && levels.length > 1 ? levels : []
 }
 
-/**
- * The GPU gets one record per member in view: its palette, and for each part a texel with its look, and its morph
- * weights. A look is a tint, and then 1, −1 where the part is mirrored, or 0 where it is hidden.
- */
-export class ModelLayout {
-  readonly parents: readonly number[]
+export class ThreeModel implements Model {
+  readonly nodes: ModelNode[] = []
   readonly slots: Slot[] = []
   readonly parts: Part[] = []
+  readonly switches: Switch[] = []
   /** The nodes that draw something which a crowd cannot. */
   readonly undrawn: Object3D[] = []
-  /** In texels. */
-  paletteAt = 0
   private readonly indexOf: ReadonlyMap<Object3D | null, number>
   private readonly slotOf = new Map<string, number>()
 
-  /** `nodes` has parents first. */
-  constructor(readonly nodes: readonly Object3D[]) {
-    this.indexOf = new Map(nodes.map((node, index) => [node, index]))
-    this.parents = nodes.map((node) => this.indexOf.get(node.parent) ?? -1)
-    const mirrors: boolean[] = []
-    nodes.forEach((node, index) => {
-      if (node.matrixWorldAutoUpdate === false && THREE.describe(node, undefined).ignoresParent) {
-        throw new TransformError(
-          'bad-node',
-          `Node ${show(node.name)} could not follow a member. Turn its matrixWorldAutoUpdate on.`,
-        )
+  constructor(scene: Object3D, maxNodes: number) {
+    // The converter's own walk, for the same order and the same checks.
+    const walker = new Walker(MODEL_SOURCE, maxNodes, undefined)
+    walker.walk([scene])
+    this.indexOf = new Map(walker.visits.map(({ node }, index) => [node, index]))
+    for (const { node, spec, world } of walker.visits) {
+      if (spec.ignoresParent) {
+        const problem = `Node ${show(node.name)} could not follow a member`
+        throw new TransformError('bad-node', `${problem}. Turn its matrixWorldAutoUpdate on.`)
       }
-      mirrors[index] = localMatrixOf(node).determinant() < 0 !== Boolean(mirrors[this.parents[index]])
-      if (['isInstancedMesh', 'isBatchedMesh', 'isSprite'].some((kind) => kind in node)) this.undrawn.push(node)
-      else if ((node as Mesh).geometry?.attributes.position) this.addPart(node as Mesh, index, mirrors[index])
-    })
+      const index = this.nodes.length
+      const parent = this.indexOf.get(node.parent) ?? -1
+      const isDrawn = !['isInstancedMesh', 'isBatchedMesh', 'isSprite'].some((kind) => kind in node)
+      if (!isDrawn) this.undrawn.push(node)
+      else if ((node as Mesh).geometry?.attributes.position) this.addPart(node as Mesh, index, isMirrored(world, 0))
+      const own = (node as Mesh).morphTargetInfluences ?? []
+      const count = Math.max(own.length, this.parts.at(-1)?.node === index ? this.parts.at(-1)!.morphCount : 0)
+      this.nodes.push({
+        source: node,
+        parent,
+        rest: spec.live ?? Blueprint.fromMatrix(spec.local!),
+        isHidden: !node.visible && !levelsOf(node.parent).some(({ object }) => object === node),
+        weights: Array.from({ length: count }, (_, target) => own[target] || 0),
+      })
+      const levels = levelsOf(node).map(({ object, distance, hysteresis = 0 }) => {
+        return { node: this.indexOf.get(object) ?? Infinity, distance, hysteresis }
+      })
+      if (levels.length > 0) this.switches.push({ node: index, origin: [...world.subarray(12, 15)], levels })
+    }
   }
 
-  get recordTexels(): number {
-    return this.paletteAt + 4 * this.slots.length
-  }
-
-  private findSlot(node: number, inverseBind: Matrix4): number {
-    const key = `${node} ${inverseBind.elements.join()}`
-    if (!this.slotOf.has(key)) this.slotOf.set(key, this.slots.push({ node, inverseBind }) - 1)
+  private findSlot(node: number, { elements }: Matrix4): number {
+    const key = `${node} ${elements.join()}`
+    if (!this.slotOf.has(key)) this.slotOf.set(key, this.slots.push({ node, inverseBind: elements }) - 1)
     return this.slotOf.get(key)!
   }
 
-  private addPart(source: Mesh, node: number, isMirrored: boolean): void {
+  private addPart(source: Mesh, node: number, mirrors: boolean): void {
     const morphs = readMorphs(source)
     // A copy, because disposing of a geometry frees the buffers of attributes that others share.
     const geometry = new InstancedBufferGeometry().copy(source.geometry as InstancedBufferGeometry)
@@ -96,9 +96,16 @@ export class ModelLayout {
     const isSkinned = 'isSkinnedMesh' in source && geometry.hasAttribute('skinWeight')
     if (isSkinned) this.addSkin(source as SkinnedMesh, node, geometry, needs)
     const rigidSlot = isSkinned ? undefined : this.findSlot(node, IDENTITY)
-    const lookAt = this.paletteAt
-    this.paletteAt += 1 + Math.ceil((morphs?.count ?? 0) / 4)
-    this.parts.push({ source, node, geometry, rigidSlot, needs, isMirrored, morphs, lookAt, weightsAt: lookAt + 1 })
+    this.parts.push({
+      source,
+      node,
+      geometry,
+      rigidSlot,
+      needs,
+      isMirrored: mirrors,
+      morphs,
+      morphCount: morphs?.count ?? 0,
+    })
   }
 
   /** Only bones that a vertex uses get a slot. Weights must add up to 1, or a mesh far from the origin would tear. */

@@ -1,6 +1,9 @@
 import { Vector3, type DataTexture, type Mesh } from 'three'
 import { show, TransformError } from '../../../errors/errors.js'
-import { createTexture, floatsIn, MAX_TEXELS, rowsFor } from './textures.js'
+import { floatsIn, MAX_ROWS, ROW_TEXELS, rowsFor } from '../../../features/crowd/texels.js'
+import { createTexture } from './textures.js'
+
+const MAX_TEXELS = MAX_ROWS * ROW_TEXELS
 
 /** A mesh's morph targets. Per vertex and target, the texture has a change in position and then one in normal. */
 export interface Morphs {

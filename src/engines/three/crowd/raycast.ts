@@ -11,16 +11,19 @@ import {
   type Raycaster,
 } from 'three'
 import { show, TransformError } from '../../../errors/errors.js'
+import { MATRIX_TEXELS } from '../../../features/crowd/format.js'
+import { chooseLevel, isChosen } from '../../../features/crowd/levels.js'
+import type { Member } from '../../../features/crowd/member.js'
+import { crowdsOf } from '../../../features/crowd/registry.js'
 import { boundsOf } from '../../../features/culling/bounds.js'
-import { stateOfCrowd, type Crowd } from './crowds.js'
-import type { Member } from './member.js'
+import { viewOf, type Crowd } from './crowds.js'
 import { forEachInfluence, type Part } from './model.js'
-import { crowdsOf } from './registry.js'
+import type { ThreeView } from './view.js'
 
 /** Where a ray meets a member. */
 export interface CrowdHit {
   readonly member: EntityId
-  /** The entity of the mesh. */
+  /** The entity of the mesh. Here and in `joint`, a lean member gives the nearest socket at or above it, or else itself. */
   readonly node: EntityId
   /** The bone that moves the triangle most, or `node` if the mesh is rigid. */
   readonly joint: EntityId
@@ -44,25 +47,32 @@ function probeOf(part: Part): Mesh {
   return probes.get(part)!
 }
 
-/** Does what the shaders do. `record` starts at the member's. */
-function pose(part: Part, record: Float32Array, palette: Matrix4[]): Mesh {
+/** Does what the shaders do. `palette` is in world space, and `side` is −1 for a mirrored part. */
+function pose(
+  part: Part,
+  palette: readonly Matrix4[],
+  weights: ArrayLike<number>,
+  side: number,
+  origin: Vector3,
+): Mesh {
   const probe = probeOf(part)
   const { position } = probe.geometry.attributes
   const { count = 0, deltas = [] } = part.morphs ?? {}
-  const side = record[4 * part.lookAt + 3]
   const [rest, term, posed] = [new Vector3(), new Vector3(), new Vector3()]
   const addInfluence = (slot: number, weight: number): void =>
     void posed.addScaledVector(term.copy(rest).applyMatrix4(palette[slot]), weight)
   for (let vertex = 0; vertex < position.count; vertex++) {
     rest.fromBufferAttribute(part.geometry.attributes.position, vertex)
     for (let target = 0; target < count; target++) {
-      rest.addScaledVector(term.fromArray(deltas, 8 * (vertex * count + target)), record[4 * part.weightsAt + target])
+      rest.addScaledVector(term.fromArray(deltas, 8 * (vertex * count + target)), weights[target] ?? 0)
     }
     posed.set(0, 0, 0)
     forEachInfluence(part, vertex, addInfluence)
+    // The vertices are float32, so they are kept near 0.
+    posed.sub(origin)
     position.setXYZ(vertex, side * posed.x, posed.y, posed.z)
   }
-  probe.matrixWorld.makeScale(side, 1, 1)
+  probe.matrixWorld.makeScale(side, 1, 1).setPosition(origin)
   probe.geometry.computeBoundingSphere()
   return probe
 }
@@ -74,22 +84,50 @@ function heaviestSlot(part: Part, vertices: number[]): number {
   return [...totals].sort((a, b) => b[1] - a[1])[0][0]
 }
 
-function castAt(member: Member, raycaster: Raycaster, hits: CrowdHit[]): void {
-  const { layout, records, live } = member.crowd
-  records.write(member, live.length)
-  const record = records.floats.subarray(4 * live.length * layout.recordTexels)
-  const palette = layout.slots.map((_, slot) => new Matrix4().fromArray(record, 4 * layout.paletteAt + 16 * slot))
-  for (const part of layout.parts) {
-    if (!part.source.isMesh || record[4 * part.lookAt + 3] === 0 || !part.source.layers.test(raycaster.layers)) continue
-    const probe = pose(part, record, palette)
+/** The member's exact pose, as world matrices. It is also left in the crowd's `palettes`. */
+function findPalette(member: Member, toWorld: Matrix4): Matrix4[] {
+  const { palettes, poser, model, isLean } = member.crowd
+  if (isLean) palettes.ofClips(poser!, member.animator?.playbacks ?? [], member.withAngles, member.animator?.rootMotion)
+  const isInModelSpace = isLean || palettes.ofEntities(member)
+  return model.slots.map((_, slot) => {
+    const rows = palettes.pose.subarray(4 * MATRIX_TEXELS * slot, 4 * MATRIX_TEXELS * (slot + 1))
+    const matrix = new Matrix4().fromArray([...rows, 0, 0, 0, 1]).transpose()
+    return isInModelSpace ? matrix.premultiply(toWorld) : matrix
+  })
+}
+
+/** The node's entity or, in a lean member, that of the nearest socket above it, or else the member. */
+function entityFor(member: Member, node: number): EntityId {
+  while (node >= 0 && !member.entityOf(node)) node = member.crowd.model.nodes[node].parent
+  return node < 0 ? member.root : member.entityOf(node)
+}
+
+function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycaster, hits: CrowdHit[]): void {
+  const { layout, palettes } = view.crowd
+  const { parts, slots, switches } = view.model
+  const { worlds, morphs } = crowdsOf(world)
+  if (member.isStale) member.refresh()
+  const toWorld = new Matrix4().fromArray(worlds, 16 * member.root)
+  const palette = findPalette(member, toWorld)
+  const levels = switches.map((each) => {
+    const distance = new Vector3(...each.origin).applyMatrix4(toWorld).distanceTo(raycaster.ray.origin)
+    return chooseLevel(each, Float64Array.of(distance), 0)
+  })
+  for (const [index, part] of parts.entries()) {
+    const { level, hasOwnWeights, weightsAt } = layout.parts[index]
+    const side = member.looks.texels[4 * index + 3] * (toWorld.determinant() < 0 ? -1 : 1)
+    if (!part.source.isMesh || side === 0 || !view.batches[index].plain.layers.test(raycaster.layers)) continue
+    if (level >= 0 && !isChosen(layout.levels[level], levels)) continue
+    const weights = hasOwnWeights ? morphs.of(member.entityOf(part.node)) : palettes.pose.subarray(4 * weightsAt)
+    const probe = pose(part, palette, weights, side, new Vector3().setFromMatrixPosition(toWorld))
     const found: Intersection[] = []
     probe.raycast(raycaster, found)
     for (const { distance, point, face, faceIndex } of found) {
       const { a, b, c, normal } = face!
       hits.push({
         member: member.root,
-        node: member.eids[part.node],
-        joint: member.joints[heaviestSlot(part, [a, b, c])],
+        node: entityFor(member, part.node),
+        joint: entityFor(member, slots[heaviestSlot(part, [a, b, c])].node),
         distance,
         point,
         normal: normal.transformDirection(probe.matrixWorld),
@@ -101,18 +139,18 @@ function castAt(member: Member, raycaster: Raycaster, hits: CrowdHit[]): void {
 
 /** Where the ray meets the crowd's meshes as the last `transformSystem` posed them, in view or not, nearest first. */
 export function raycastCrowd(world: World, crowd: Crowd, raycaster: Raycaster): CrowdHit[] {
-  const { members } = stateOfCrowd(world, crowd)
+  const view = viewOf(world, crowd)
   if (!raycaster?.ray) throw new TransformError('bad-value', `Pass raycastCrowd a Raycaster, not ${show(raycaster)}.`)
   const { worlds, parts } = crowdsOf(world)
   const { spheres } = boundsOf(world)
   const [inverse, ray, sphere] = [new Matrix4(), new Ray(), new Sphere()]
   const hits: CrowdHit[] = []
-  for (const [root, member] of members) {
+  for (const [root, member] of view.crowd.members) {
     if (parts.entities.isPrefab(root)) continue
     ray.copy(raycaster.ray).applyMatrix4(inverse.fromArray(worlds, 16 * root).invert())
     sphere.center.fromArray(spheres, 4 * root)
     sphere.radius = spheres[4 * root + 3]
-    if (ray.intersectsSphere(sphere)) castAt(member, raycaster, hits)
+    if (ray.intersectsSphere(sphere)) castAt(world, view, member, raycaster, hits)
   }
   return hits.sort((a, b) => a.distance - b.distance)
 }

@@ -1,96 +1,68 @@
-// How far a model can reach from its origin. Lengths are added up along each chain of nodes, so the result holds for
-// any rotations, and so for any blend of the clips too.
-
-import { Vector3, type Matrix4, type Mesh } from 'three'
-import { isQuaternion, widthOf, type Clip, type Track } from '../../../features/animation/clip.js'
+// Measures a model's vertices, for its bounds.
+import { Matrix3, Matrix4, Vector3 } from 'three'
+import { Channels, MORPH } from '../../../features/animation/channels.js'
+import type { Clip } from '../../../features/animation/clip.js'
+import { curvesOf } from '../../../features/animation/curves.js'
+import { matchCurves, type Match } from '../../../features/animation/match.js'
 import { NodeFinder } from '../../../features/animation/node-finder.js'
-import { forEachInfluence, localMatrixOf, type ModelLayout } from './model.js'
+import { spreadMorphTracks } from '../../../features/animation/primitives.js'
+import { extremesOf } from '../../../features/crowd/extremes.js'
+import { Reach, type VertexReach } from '../../../features/crowd/reach.js'
+import { forEachInfluence, type Part, type ThreeModel } from './model.js'
 
-/** The most that a matrix lengthens any vector, or a little more under shear. */
-function stretchOf(matrix: Matrix4): number {
-  const axes = [0, 1, 2].map((axis) => new Vector3().setFromMatrixColumn(matrix, axis))
-  return Math.sqrt(Math.max(...axes.map((axis) => axes.reduce((sum, other) => sum + Math.abs(axis.dot(other)), 0))))
-}
-
-/** The largest size that any of the track's numbers takes, by field. */
-function peaksOf(track: Track): number[] {
-  const { times, values, interpolation } = track
-  const width = widthOf(track)
-  const peaks = new Array<number>(width).fill(0)
-  for (let key = 0; key < times.length; key++) {
-    for (let field = 0; field < width; field++) {
-      const isCubic = interpolation === 'cubic'
-      const at = (isCubic ? 3 * key + 1 : key) * width + field
-      // A cubic stays within its Bézier control points.
-      const before = isCubic ? (values[at - width] * (times[key] - (times[key - 1] ?? times[key]))) / 3 : 0
-      const after = isCubic ? (values[at + width] * ((times[key + 1] ?? times[key]) - times[key])) / 3 : 0
-      peaks[field] = Math.max(
-        peaks[field],
-        Math.abs(values[at]),
-        Math.abs(values[at] - before),
-        Math.abs(values[at] + after),
-      )
-    }
-  }
-  return peaks
-}
-
-interface Extremes {
-  readonly offset: number[]
-  scale: number
-  morphWeight: number
-}
-
-function findExtremes({ nodes }: ModelLayout, clips: readonly Clip[]): Extremes[] {
-  const extremes = nodes.map((node): Extremes => {
-    const local = localMatrixOf(node)
-    const weights = (node as Mesh).morphTargetInfluences ?? []
-    const offset = local.elements.slice(12, 15).map(Math.abs)
-    return { offset, scale: stretchOf(local), morphWeight: Math.max(1, ...weights.map(Math.abs)) }
-  })
-  const finder = new NodeFinder(nodes)
-  for (const track of clips.flatMap(({ tracks }) => tracks)) {
-    const node = extremes[finder.find(track.target) ?? -1]
-    if (!node || isQuaternion(track)) continue
-    peaksOf(track).forEach((peak, field) => {
-      const axis = Number(track.field ?? field)
-      if (track.component === 'Translation') node.offset[axis] = Math.max(node.offset[axis], peak)
-      if (track.component === 'NonUniformScale') node.scale = Math.max(node.scale, peak)
-      if (track.component === 'MorphWeights') node.morphWeight = Math.max(node.morphWeight, peak)
+/** `isDriven` tells the morph targets that the model's clips drive from those that are left to the user. */
+function measurePart({ slots }: ThreeModel, part: Part, isDriven: (target: number) => boolean): VertexReach[] {
+  const { position } = part.geometry.attributes
+  const { count = 0, deltas = [] } = part.morphs ?? {}
+  const driven = Array.from({ length: count }, (_, target) => isDriven(target))
+  const bySlot = new Map<number, { bind: Matrix4; axes: Matrix3; distance: number; morphStep: number }>()
+  const [point, delta] = [new Vector3(), new Vector3()]
+  for (let vertex = 0; vertex < position.count; vertex++) {
+    forEachInfluence(part, vertex, (slot) => {
+      if (!bySlot.has(slot)) {
+        const bind = new Matrix4().fromArray(slots[slot].inverseBind)
+        bySlot.set(slot, { bind, axes: new Matrix3().setFromMatrix4(bind), distance: 0, morphStep: 0 })
+      }
+      const found = bySlot.get(slot)!
+      let furthest = point.fromBufferAttribute(position, vertex).applyMatrix4(found.bind).length()
+      let byUser = 0
+      for (let target = 0; target < count; target++) {
+        const step = delta
+          .fromArray(deltas, 8 * (vertex * count + target))
+          .applyMatrix3(found.axes)
+          .length()
+        found.morphStep = Math.max(found.morphStep, step || 0)
+        // Weights that add up to 1 keep a vertex among the places that its targets give it one by one.
+        if (driven[target]) furthest = Math.max(furthest, delta.add(point).length())
+        else byUser += step
+      }
+      found.distance = Math.max(found.distance, furthest + byUser || 0)
     })
   }
-  return extremes
+  return [...bySlot].map(([slot, { distance, morphStep }]) => ({
+    node: slots[slot].node,
+    distance,
+    morphNode: part.node,
+    morphStep,
+  }))
 }
 
-export function findReach(layout: ModelLayout, clips: readonly Clip[]): number {
-  const { nodes, parents, slots, parts } = layout
-  const extremes = findExtremes(layout, clips)
-  const stretches = slots.map(({ inverseBind }) => stretchOf(inverseBind))
-  const reaches = nodes.map(() => 0)
-  const point = new Vector3()
-  for (const part of parts) {
-    const { position } = part.geometry.attributes
-    const { count = 0, deltas = [] } = part.morphs ?? {}
-    for (let vertex = 0; vertex < position.count; vertex++) {
-      let morphed = 0
-      for (let target = 0; target < count; target++)
-        morphed += point.fromArray(deltas, 8 * (vertex * count + target)).length()
-      forEachInfluence(part, vertex, (slot) => {
-        const { node, inverseBind } = slots[slot]
-        const distance = point.fromBufferAttribute(position, vertex).applyMatrix4(inverseBind).length()
-        reaches[node] = Math.max(
-          reaches[node],
-          distance + morphed * extremes[part.node].morphWeight * stretches[slot] || 0,
-        )
-      })
-    }
-  }
-  let reach = 0
-  for (let node = nodes.length - 1; node >= 0; node--) {
-    const { offset, scale } = extremes[node]
-    const pivot = 2 * (nodes[node].pivot?.length() ?? 0) * (1 + scale)
-    reach = reaches[node] && Math.hypot(...offset) + pivot + scale * reaches[node]
-    if (node > 0) reaches[parents[node]] = Math.max(reaches[parents[node]], reach)
-  }
-  return reach
+export function findReach(model: ThreeModel, clips: readonly Clip[]): Reach {
+  const nodes = model.nodes.map(({ source }) => source)
+  const rig = { nodes, finder: new NodeFinder(nodes), channels: new Channels() }
+  const matchOf = (clip: Clip): Match =>
+    matchCurves(rig, spreadMorphTracks(clip, nodes, rig.finder).tracks.flatMap(curvesOf))
+  const matches = new Map(clips.filter(({ isAdditive }) => !isAdditive).map((clip) => [clip, matchOf(clip)]))
+  const morphLanes = [...matches.values()].flatMap(({ lanes }) =>
+    [...lanes.values()].filter(({ channel }) => channel.id === MORPH),
+  )
+  const driven = new Set(morphLanes.map(({ channel, field }) => `${channel.node} ${channel.first + field}`))
+  const vertices = model.parts.flatMap((part) =>
+    measurePart(model, part, (target) => driven.has(`${part.node} ${target}`)),
+  )
+  return new Reach(
+    model,
+    vertices,
+    new Map([...matches].map(([clip, { lanes }]) => [clip, extremesOf(nodes.length, lanes)])),
+  )
 }

@@ -1,11 +1,13 @@
 import type { World } from 'bitecs'
-import { Matrix4, type Camera, type Light } from 'three'
+import { Matrix4, type Camera, type Light, type PerspectiveCamera } from 'three'
 import { show, TransformError } from '../../../errors/errors.js'
 import { boundsOf } from '../../../features/culling/bounds.js'
-import { crowdsOf } from './registry.js'
+import { crowdsOf } from '../../../features/crowd/registry.js'
 import { ShadowLights } from './shadows.js'
+import type { ThreeView } from './view.js'
 
 const viewProjection = /* @__PURE__ */ new Matrix4()
+const viewpoint = { position: new Float64Array(3), zoom: NaN }
 const shadowLights = /* @__PURE__ */ new ShadowLights()
 
 /**
@@ -19,18 +21,22 @@ export function crowdSystem<W extends World>(world: W, camera: Camera, lights?: 
   const bounds = boundsOf(world)
   camera.updateWorldMatrix(true, false)
   viewProjection.multiplyMatrices(camera.projectionMatrix, camera.matrixWorldInverse)
+  for (let axis = 0; axis < 3; axis++) viewpoint.position[axis] = camera.matrixWorld.elements[12 + axis]
+  viewpoint.zoom = (camera as PerspectiveCamera).zoom ?? 1
   for (let index = 0; lights && index < lights.length; index++) shadowLights.add(lights[index])
   for (let index = 0; index < crowds.length; index++) {
     const crowd = crowds[index]
-    if (!crowd.object.visible) continue
+    const view = crowd.view as ThreeView | undefined
+    if (!view?.object.visible) continue
     bounds.volume.clear().addFrustum(viewProjection.elements)
     bounds.select(crowd.live)
     const inView = bounds.selectedCount
-    if (inView < crowd.live.length && crowd.castsShadows) {
-      if (!lights) shadowLights.findAround(crowd.object)
+    if (inView < crowd.live.length && view.castsShadows) {
+      if (!lights) shadowLights.findAround(view.object)
       shadowLights.selectCasters(bounds, viewProjection)
     }
-    crowd.draw(bounds, inView)
+    crowd.records.write(bounds.selected, bounds.selectedCount, inView, viewpoint)
+    view.update()
   }
   shadowLights.forget()
   return world

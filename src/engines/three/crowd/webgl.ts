@@ -2,17 +2,18 @@
 
 import type { World } from 'bitecs'
 import { MeshDepthMaterial, MeshDistanceMaterial, type Material, type Mesh } from 'three'
+import { MATRIX_TEXELS } from '../../../features/crowd/format.js'
+import { POSE_AT } from '../../../features/crowd/layout.js'
+import type { CrowdOptions } from '../../../features/crowd/options.js'
+import { ROW_SHIFT, ROW_TEXELS } from '../../../features/crowd/texels.js'
 import type { ShadedPart } from './batch.js'
 import { buildCrowd, type Crowd, type CrowdModel } from './crowds.js'
-import type { Part } from './model.js'
-import { ROW_SHIFT, ROW_TEXELS } from './textures.js'
 
 const MAIN = /void\s+main\s*\(\s*\)\s*\{/
 
 const VERTEX_HEADER = /* glsl */ `
-uniform highp sampler2D crowdRecords;
-uniform highp sampler2D crowdMorphs;
-uniform int crowdRecordTexels, crowdLookAt, crowdWeightsAt, crowdPaletteAt, crowdRigidSlot, crowdMorphCount;
+uniform highp sampler2D crowdRecords, crowdTable, crowdMorphs;
+uniform int crowdRecordsAt, crowdRecordTexels, crowdLevel, crowdLookAt, crowdWeightsAt, crowdRigidSlot, crowdMorphCount;
 attribute vec4 crowdSlots;
 attribute vec4 crowdWeights;
 varying vec3 vCrowdTint;
@@ -21,65 +22,95 @@ vec4 crowdTexel(highp sampler2D list, int index) {
   return texelFetch(list, ivec2(index & ${ROW_TEXELS - 1}, index >> ${ROW_SHIFT}), 0);
 }
 
-mat4 crowdMatrixAt(int slot) {
-  int at = gl_InstanceID * crowdRecordTexels + crowdPaletteAt + 4 * slot;
-  return mat4(crowdTexel(crowdRecords, at), crowdTexel(crowdRecords, at + 1), crowdTexel(crowdRecords, at + 2), crowdTexel(crowdRecords, at + 3));
+mat4 crowdMatrixAt(highp sampler2D list, int at) {
+  return transpose(mat4(crowdTexel(list, at), crowdTexel(list, at + 1), crowdTexel(list, at + 2), vec4(0.0, 0.0, 0.0, 1.0)));
 }
 `
 
-const MORPH = /* glsl */ `
+const LISTED =
+  'int(crowdTexel(crowdRecords, int(crowdTexel(crowdRecords, crowdLevel).x) + (gl_InstanceID >> 2))[gl_InstanceID & 3])'
+
+/** Calls a function that reads a list, at an offset into the member's pose. */
+function readPose({ table }: ShadedPart, reader: string, offset: string): string {
+  const from = (list: string): string => `${reader}(${list}, int(crowdPose.x) + ${offset})`
+  return table ? `(crowdPose.y > 0.5 ? ${from('crowdTable')} : ${from('crowdRecords')})` : from('crowdRecords')
+}
+
+function morph(shaded: ShadedPart): string {
+  const offset = 'crowdWeightsAt + (target >> 2)'
+  const weights = shaded.place.hasOwnWeights
+    ? `crowdTexel(crowdRecords, crowdRecord + ${offset})`
+    : readPose(shaded, 'crowdTexel', offset)
+  return /* glsl */ `
 for (int target = 0; target < crowdMorphCount; target++) {
-  float weight = crowdTexel(crowdRecords, gl_InstanceID * crowdRecordTexels + crowdWeightsAt + (target >> 2))[target & 3];
+  float weight = ${weights}[target & 3];
   if (weight == 0.0) continue;
   int at = 2 * (gl_VertexID * crowdMorphCount + target);
   crowdPosition += weight * crowdTexel(crowdMorphs, at).xyz;
   crowdNormal += weight * crowdTexel(crowdMorphs, at + 1).xyz;
 }
 `
+}
 
-const SKINNED = [...'xyzw'].map((at) => `crowdWeights.${at} * crowdMatrixAt(int(crowdSlots.${at}))`).join(' + ')
+/** A skin moves the vertex within the model's space. A rigid part keeps its own, as a plain mesh does. */
+function poseMatrices(shaded: ShadedPart): string {
+  const ofSlot = (slot: string): string => readPose(shaded, 'crowdMatrixAt', `${MATRIX_TEXELS} * ${slot}`)
+  if (shaded.part.rigidSlot !== undefined)
+    return `mat4 crowdSkin = mat4(1.0);\ncrowdWorld *= ${ofSlot('crowdRigidSlot')};`
+  return `mat4 crowdSkin = ${[...'xyzw'].map((at) => `crowdWeights.${at} * ${ofSlot(`int(crowdSlots.${at})`)}`).join(' + ')};`
+}
 
-/** It ends by declaring locals that hide the attributes, so that the material's own code reads the posed vertex. */
-const poseVertex = ({ rigidSlot, morphs }: Part): string => /* glsl */ `
-vec4 crowdLook = crowdTexel(crowdRecords, gl_InstanceID * crowdRecordTexels + crowdLookAt);
-vec3 crowdFlip = vec3(modelMatrix[0][0], 1.0, 1.0);
+/** It ends by declaring locals that hide the attributes and the matrices, so that the material's own code reads the member's. */
+const poseVertex = (shaded: ShadedPart): string => /* glsl */ `
+int crowdRecord = crowdRecordsAt + crowdRecordTexels * ${shaded.place.level < 0 ? 'gl_InstanceID' : LISTED};
+vec4 crowdLook = crowdTexel(crowdRecords, crowdRecord + crowdLookAt);
 vCrowdTint = crowdLook.rgb;
-if (crowdLook.w != crowdFlip.x) {
+if (crowdLook.w != modelMatrix[0][0]) {
   gl_Position = vec4(0.0, 0.0, 2.0, 1.0);
   return;
 }
+vec4 crowdPose = crowdTexel(crowdRecords, crowdRecord + ${POSE_AT});
 vec3 crowdPosition = position;
 vec3 crowdNormal = normal;
-${morphs ? MORPH : ''}
-mat4 crowdMatrix = ${rigidSlot === undefined ? SKINNED : 'crowdMatrixAt(crowdRigidSlot)'};
-mat3 crowdAxes = mat3(crowdMatrix);
-mat3 crowdCofactors = mat3(cross(crowdAxes[1], crowdAxes[2]), cross(crowdAxes[2], crowdAxes[0]), cross(crowdAxes[0], crowdAxes[1]));
-vec3 position = crowdFlip * (crowdMatrix * vec4(crowdPosition, 1.0)).xyz;
-vec3 normal = crowdFlip * normalize(crowdCofactors * crowdNormal) * sign(determinant(crowdAxes));
+mat4 crowdWorld = crowdMatrixAt(crowdRecords, crowdRecord);
+${shaded.part.morphs ? morph(shaded) : ''}
+${poseMatrices(shaded)}
+mat4 crowdToView = modelViewMatrix * modelMatrix * crowdWorld;
+mat3 crowdAxes = mat3(crowdToView);
+vec3 position = (crowdSkin * vec4(crowdPosition, 1.0)).xyz;
+vec3 normal = mat3(crowdSkin) * crowdNormal;
 #ifdef USE_TANGENT
-vec4 crowdTangent = vec4(crowdFlip * (crowdAxes * tangent.xyz), tangent.w);
+vec4 crowdTangent = vec4(mat3(crowdSkin) * tangent.xyz, tangent.w);
 vec4 tangent = crowdTangent;
 #endif
+mat4 modelMatrix = crowdWorld;
+mat4 modelViewMatrix = crowdToView;
+mat3 normalMatrix = mat3(cross(crowdAxes[1], crowdAxes[2]), cross(crowdAxes[2], crowdAxes[0]), cross(crowdAxes[0], crowdAxes[1]));
+normalMatrix /= determinant(crowdAxes) == 0.0 ? 1.0 : determinant(crowdAxes);
 `
 
-function shade<Shaded extends Material>(material: Shaded, { part, layout, records }: ShadedPart): Shaded {
+function shade<Shaded extends Material>(material: Shaded, shaded: ShadedPart): Shaded {
+  const { part, place, layout, records, table } = shaded
   const { onBeforeCompile } = material
-  const key = `${material.customProgramCacheKey()} crowd ${part.rigidSlot === undefined} ${Boolean(part.morphs)}`
+  const posing = poseVertex(shaded)
+  const key = `${material.customProgramCacheKey()} ${posing}`
   const uniforms = {
     crowdRecords: records,
+    crowdTable: table ?? null,
     crowdMorphs: part.morphs?.texture ?? null,
+    crowdRecordsAt: layout.recordsAt,
     crowdRecordTexels: layout.recordTexels,
-    crowdLookAt: part.lookAt,
-    crowdWeightsAt: part.weightsAt,
-    crowdPaletteAt: layout.paletteAt,
+    crowdLevel: place.level,
+    crowdLookAt: place.lookAt,
+    crowdWeightsAt: place.weightsAt,
     crowdRigidSlot: part.rigidSlot ?? 0,
-    crowdMorphCount: part.morphs?.count ?? 0,
+    crowdMorphCount: part.morphCount,
   }
   material.customProgramCacheKey = (): string => key
   material.onBeforeCompile = (shader, renderer): void => {
     onBeforeCompile.call(material, shader, renderer)
     for (const [name, value] of Object.entries(uniforms)) shader.uniforms[name] = { value }
-    shader.vertexShader = shader.vertexShader.replace(MAIN, (main) => VERTEX_HEADER + main + poseVertex(part))
+    shader.vertexShader = shader.vertexShader.replace(MAIN, (main) => VERTEX_HEADER + main + posing)
     shader.fragmentShader = shader.fragmentShader
       .replace(MAIN, 'varying vec3 vCrowdTint;\n$&')
       .replace('#include <color_fragment>', '$&\ndiffuseColor.rgb *= vCrowdTint;')
@@ -93,6 +124,6 @@ function shadeShadows(object: Mesh, shaded: ShadedPart): void {
 }
 
 /** Prepares a loaded model for drawing any number of copies with `WebGLRenderer`. The model is only read. */
-export function createCrowd(world: World, model: CrowdModel): Crowd {
-  return buildCrowd(world, model, { shade, shadeShadows })
+export function createCrowd(world: World, model: CrowdModel, options: CrowdOptions = {}): Crowd {
+  return buildCrowd(world, model, options, { shade, shadeShadows })
 }

@@ -10,8 +10,6 @@ import {
   int,
   ivec2,
   Loop,
-  mat3,
-  mat4,
   materialColor,
   modelWorldMatrix,
   normalLocal,
@@ -25,10 +23,12 @@ import {
   vertexIndex,
 } from 'three/tsl'
 import type { Node, NodeMaterial } from 'three/webgpu'
+import { MATRIX_TEXELS } from '../../../features/crowd/format.js'
+import { POSE_AT } from '../../../features/crowd/layout.js'
+import type { CrowdOptions } from '../../../features/crowd/options.js'
+import { ROW_SHIFT, ROW_TEXELS } from '../../../features/crowd/texels.js'
 import type { ShadedPart } from './batch.js'
 import { buildCrowd, type Crowd, type CrowdModel } from './crowds.js'
-import type { Morphs } from './morphs.js'
-import { ROW_SHIFT, ROW_TEXELS } from './textures.js'
 
 type Index = Node<'int'>
 
@@ -36,53 +36,95 @@ function texelOf(list: DataTexture, index: Index): Node<'vec4'> {
   return textureLoad(list, ivec2(index.bitAnd(ROW_TEXELS - 1), index.shiftRight(ROW_SHIFT)))
 }
 
-function recordTexel({ layout, records }: ShadedPart, index: Index): Node<'vec4'> {
-  return texelOf(records, int(instanceIndex).mul(layout.recordTexels).add(index))
+const fieldOf = (texel: Node<'vec4'>, index: Index): Node<'float'> =>
+  (texel.toVar() as unknown as { element(index: Index): Node<'float'> }).element(index.bitAnd(3))
+
+/** Where the instance's record starts. */
+function findRecord({ layout, place, records }: ShadedPart): Index {
+  const instance = int(instanceIndex)
+  const listed = (): Index =>
+    int(fieldOf(texelOf(records, int(texelOf(records, int(place.level)).x).add(instance.shiftRight(2))), instance))
+  return (place.level < 0 ? instance : listed()).mul(layout.recordTexels).add(layout.recordsAt)
 }
 
-function morph(shaded: ShadedPart, { count, texture }: Morphs, position: Node<'vec3'>, normal: Node<'vec3'>): void {
+/** Each reads a texel, by its offset into the member's record or pose. */
+interface Readers {
+  ofRecord(offset: Index): Node<'vec4'>
+  ofPose(offset: Index): Node<'vec4'>
+}
+
+function readersOf(shaded: ShadedPart): Readers {
+  const { records, table } = shaded
+  const record = findRecord(shaded).toVar()
+  const pose = texelOf(records, record.add(POSE_AT)).toVar()
+  return {
+    ofRecord: (offset) => texelOf(records, record.add(offset)),
+    ofPose(offset): Node<'vec4'> {
+      const at = int(pose.x).add(offset).toVar()
+      return table ? select(pose.y.greaterThan(0.5), texelOf(table, at), texelOf(records, at)) : texelOf(records, at)
+    },
+  }
+}
+
+function morph({ part, place }: ShadedPart, readers: Readers, position: Node<'vec3'>, normal: Node<'vec3'>): void {
+  const { count, texture } = part.morphs!
+  const read = place.hasOwnWeights ? readers.ofRecord : readers.ofPose
   Loop(count, ({ i: target }) => {
-    const weights = recordTexel(shaded, target.shiftRight(2).add(shaded.part.weightsAt)).toVar()
-    const weight = (weights as unknown as { element(index: Index): Node<'float'> }).element(target.bitAnd(3)).toVar()
+    const weight = fieldOf(read(target.shiftRight(2).add(place.weightsAt)), target).toVar()
     const at = int(vertexIndex).mul(count).add(target).mul(2).toVar()
     position.addAssign(texelOf(texture, at).xyz.mul(weight))
     normal.addAssign(texelOf(texture, at.add(1)).xyz.mul(weight))
   })
 }
 
-/** One column of the vertex's matrix. */
-function columnOf(shaded: ShadedPart, column: number): Node<'vec4'> {
-  const { part, layout } = shaded
-  const ofSlot = (slot: Index): Node<'vec4'> => recordTexel(shaded, slot.mul(4).add(layout.paletteAt + column))
+/** One row of the matrix that takes the vertex into the model's space. */
+function rowOf({ part }: ShadedPart, { ofPose }: Readers, row: number): Node<'vec4'> {
+  const ofSlot = (slot: Index): Node<'vec4'> => ofPose(slot.mul(MATRIX_TEXELS).add(row))
   if (part.rigidSlot !== undefined) return ofSlot(int(part.rigidSlot)).toVar()
   const [slots, weights] = [attribute('crowdSlots', 'vec4' as const), attribute('crowdWeights', 'vec4' as const)]
   const terms = (['x', 'y', 'z', 'w'] as const).map((at): Node<'vec4'> => ofSlot(int(slots[at])).mul(weights[at]))
   return terms.reduce((sum, term) => sum.add(term)).toVar()
 }
 
+type Rows = readonly Node<'vec4'>[]
+
+const times = ([x, y, z]: Rows, vector: Node<'vec4'>): Node<'vec3'> => vec3(x.dot(vector), y.dot(vector), z.dot(vector))
+
+/** By the cofactors, which need no division. */
+function turnNormal(rows: Rows, normal: Node<'vec3'>): Node<'vec3'> {
+  const [x, y, z] = rows.map((row) => row.xyz)
+  const turned = vec3(cross(y, z).dot(normal), cross(z, x).dot(normal), cross(x, y).dot(normal))
+  return turned.normalize().mul(select(cross(x, y).dot(z).lessThan(0), -1, 1))
+}
+
 function poseVertex(shaded: ShadedPart, ownPosition: Node<'vec3'>): Node<'vec3'> {
-  const { morphs, geometry, lookAt } = shaded.part
+  const { morphs, geometry, rigidSlot } = shaded.part
+  const readers = readersOf(shaded)
   const hasNormals = geometry.hasAttribute('normal')
   const position = vec3(ownPosition).toVar()
   const normal = (hasNormals ? vec3(normalLocal) : vec3(0)).toVar()
-  if (morphs) morph(shaded, morphs, position, normal)
+  if (morphs) morph(shaded, readers, position, normal)
 
-  const [x, y, z, origin] = [0, 1, 2, 3].map((column) => columnOf(shaded, column))
+  const toModel = [0, 1, 2].map((row) => rowOf(shaded, readers, row))
+  const toWorld = [0, 1, 2].map((row) => readers.ofRecord(int(row)).toVar())
   const flip = vec3(modelWorldMatrix.mul(vec4(1, 0, 0, 0)).x, 1, 1).toVar()
+  const carry = (vector: Node<'vec3'>, w: number): Node<'vec3'> =>
+    times(toWorld, vec4(times(toModel, vec4(vector, w)), w).toVar()).mul(flip)
   if (hasNormals) {
-    const cofactors = mat3(cross(y.xyz, z.xyz), cross(z.xyz, x.xyz), cross(x.xyz, y.xyz))
-    normalLocal.assign(cofactors.mul(normal).normalize().mul(flip).mul(cross(x.xyz, y.xyz).dot(z.xyz).sign()))
+    // three.js skins a normal as a plain direction.
+    normal.assign(rigidSlot === undefined ? times(toModel, vec4(normal, 0)) : turnNormal(toModel, normal))
+    normalLocal.assign(turnNormal(toWorld, normal).mul(flip))
   }
-  if (geometry.hasAttribute('tangent')) tangentLocal.assign(mat3(x.xyz, y.xyz, z.xyz).mul(tangentLocal).mul(flip))
-  const posed = mat4(x, y, z, origin).mul(vec4(position, 1)).xyz.mul(flip)
+  if (geometry.hasAttribute('tangent')) tangentLocal.assign(carry(vec3(tangentLocal), 0))
+  const posed = carry(position, 1).toVar()
   // A triangle whose corners coincide is not drawn.
-  return select(recordTexel(shaded, int(lookAt)).w.equal(flip.x), posed, vec3(0))
+  return select(readers.ofRecord(int(shaded.place.lookAt)).w.equal(flip.x), posed, vec3(0))
 }
 
 /** The renderer takes these two properties over from a material of any kind. */
 function shade(material: Material, shaded: ShadedPart): void {
   const { positionNode, colorNode } = material as NodeMaterial
-  const tint = varying(recordTexel(shaded, int(shaded.part.lookAt)).xyz)
+  const tint = varying(Fn(() => texelOf(shaded.records, findRecord(shaded).add(shaded.place.lookAt)).xyz)())
   Object.assign(material, {
     positionNode: Fn(() => poseVertex(shaded, (positionNode as Node<'vec3'> | null) ?? positionLocal))(),
     colorNode: vec4((colorNode ?? materialColor) as Node<'vec4'>).mul(vec4(tint, 1)),
@@ -92,6 +134,6 @@ function shade(material: Material, shaded: ShadedPart): void {
 }
 
 /** Prepares a loaded model for drawing any number of copies with `WebGPURenderer`. The model is only read. */
-export function createCrowd(world: World, model: CrowdModel): Crowd {
-  return buildCrowd(world, model, { shade })
+export function createCrowd(world: World, model: CrowdModel, options: CrowdOptions = {}): Crowd {
+  return buildCrowd(world, model, options, { shade })
 }

@@ -1,7 +1,7 @@
 // Runs a frame's commands: sample, blend, write. Its twin is in ../js.
 import { Batch, Command, Driven, Job, Tables, Working } from '../format'
 import { addChange, blend, copy, subtract } from './blend'
-import { sample, sampleToSlots } from './sample'
+import { compose, sample, sampleToSlots } from './sample'
 import { word } from './words'
 
 function write(tables: usize, pose: usize, slots: usize): void {
@@ -31,6 +31,7 @@ function runCommand(command: usize, poses: usize, poseBytes: usize): void {
   if (job == Job.Direct) return sampleToSlots(tables, time, word(command, Command.Slots))
   if (job == Job.Write) return write(tables, pose, word(command, Command.Slots))
   if (job == Job.Rest) return copy(tables, pose, rest)
+  if (job == Job.Compose) return compose(tables, pose, pose)
   if (job == Job.Cover) return blend(job, tables, pose, mean, 0, weights)
   if (job == Job.Mix && weight >= 1) return sample(tables, time, pose, rest)
   sample(tables, time, sampled, rest)

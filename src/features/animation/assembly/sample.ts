@@ -83,6 +83,10 @@ export function sampleToSlots(tables: usize, time: f32, slots: usize): void {
 /** Writes the numbers that the clip drives, with one rotation for each joint, and leaves the others as they are. */
 export function sample(tables: usize, time: f32, pose: usize, rest: usize): void {
   sampleBlocks(tables, time, pose, false)
+  compose(tables, pose, rest)
+}
+
+export function compose(tables: usize, pose: usize, rest: usize): void {
   for (let pair = word(tables, Tables.Factors); pair < word(tables, Tables.FactorsEnd); pair += 8 * Factor.Length) {
     const whole = product(rotationOf(pair, pose, rest), rotationOf(pair + 4 * Factor.Length, pose, rest))
     v128.store(pose + word(pair, Factor.Product), whole)

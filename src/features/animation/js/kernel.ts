@@ -4,7 +4,7 @@ import type { SharedKernel } from '../../../update/kernels.js'
 import { Batch, Command, Driven, Job, Tables, Working } from '../format.js'
 import { addChange, blend, copy, subtract } from './blend.js'
 import { wordAt, type Memory } from './memory.js'
-import { sample, sampleBlocks } from './sample.js'
+import { compose, sample, sampleBlocks } from './sample.js'
 
 const FIRST_FRAME = new Float32Array(1)
 const time = new Float32Array(1)
@@ -37,6 +37,7 @@ function runCommand(memory: Memory, command: number, poses: number, poseLength: 
   if (job === Job.Direct) return sampleBlocks(memory, tables, time, slots, true)
   if (job === Job.Write) return write(memory, tables, pose, slots)
   if (job === Job.Rest) return copy(memory, tables, pose, rest)
+  if (job === Job.Compose) return compose(memory, tables, pose, pose)
   if (job === Job.Cover) return blend(memory, job, tables, pose, mean, weight, weights)
   if (job === Job.Mix && weight[0] >= 1) return sample(memory, tables, time, pose, rest)
   sample(memory, tables, time, sampled, rest)

@@ -66,6 +66,10 @@ function readFactor(memory: Memory, factor: number, pose: number, rest: number, 
 
 export function sample(memory: Memory, tables: number, time: Float32Array, pose: number, rest: number): void {
   sampleBlocks(memory, tables, time, pose, false)
+  compose(memory, tables, pose, rest)
+}
+
+export function compose(memory: Memory, tables: number, pose: number, rest: number): void {
   const end = wordAt(memory, tables, Tables.FactorsEnd)
   for (let pair = wordAt(memory, tables, Tables.Factors); pair < end; pair += 2 * Factor.Length) {
     readFactor(memory, pair, pose, rest, first)
