@@ -87,6 +87,6 @@ test.each([
   const { world, warnings } = setUp()
   addAnimator(world, 1, convertGltf(world, { nodes: nodesAlong([0, 1, 0]) }))
   const tracks = nodesAlong(along).map((target) => ({ target, component: 'Rotation', times: [0], values: RZ90 }))
-  playClip(world, 1, createClip({ tracks }))
+  playClip(world, 1, editClip(createClip({ tracks }), { rename: (name) => `rig:${name}` }))
   expect(warnings.map(({ code }) => code)).toEqual(codes)
 })

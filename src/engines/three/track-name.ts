@@ -21,12 +21,14 @@ function splitAtDot(text: string): [before: string, after: string] | undefined {
 
 /** Such as `Arm.position`, `Body.bones[Arm].scale` or `Face.morphTargetInfluences[smile]`. Nothing if it is none. */
 export function parseTrackName(name: string): TrackName | undefined {
-  const open = name.indexOf('[')
+  // A bracket before any dot is a part of the node's name.
+  const open = name.indexOf('[', name.indexOf('.'))
   const parts = splitAtDot(open < 0 ? name : name.slice(0, open))
   if (!parts) return undefined
   const [path, word] = parts
   // Directories come before a slash or a colon, and three.js ignores them.
-  const node = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf(':')) + 1).replace(/^\.$/, '')
+  const [head] = path.split('.', 1)
+  const node = path.slice(Math.max(head.lastIndexOf('/'), head.lastIndexOf(':')) + 1).replace(/^\.$/, '')
   const close = open < 0 ? -1 : name.lastIndexOf('].')
   if (close > open) {
     const [, property, propertyIndex] = /^([^[]*)(?:\[(.+)\])?$/s.exec(name.slice(close + 2)) ?? []

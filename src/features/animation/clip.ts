@@ -30,6 +30,8 @@ export interface Track extends TrackDefinition {
   readonly restWeights?: readonly number[]
   /** The angles are a three.js `rotation`, in whichever order that has. */
   readonly usesNodeOrder?: boolean
+  /** The target that it had before it was renamed. */
+  readonly madeFor?: object | string
   /** The name of a three.js mesh. The target is then a bone of its skeleton, by name or by number. */
   readonly skeletonOf?: string
   /** The other of the joint's two rotations, as its file has it. With that, the track gives the whole rotation. */

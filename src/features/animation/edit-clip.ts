@@ -48,10 +48,11 @@ function cut(track: Track, from: number, to: number): Track {
 
 function renamed(track: Track, rename: NonNullable<ClipEdits['rename']>): Track[] {
   const name = nameOf(track.target)
+  if (track.skeletonOf) track = { ...track, skeletonOf: rename(track.skeletonOf) ?? track.skeletonOf }
   const target = name ? rename(name) : undefined
   if (target === null) return []
   if (target === undefined || target === name) return [track]
-  if (typeof target === 'string') return [{ ...track, target }]
+  if (typeof target === 'string') return [{ ...track, target, madeFor: track.madeFor ?? track.target }]
   const problem = `rename must return a name, null or undefined, but gives ${show(target)} for ${show(name)}`
   throw new TransformError('bad-option', `The option ${problem}.`)
 }

@@ -57,21 +57,23 @@ interface SourceNode {
   readonly morphTargetDictionary?: Record<string, number>
 }
 
-function boneOf({ target, skeletonOf }: Track, { nodes, finder }: MatchedRig): object | undefined {
-  if (skeletonOf === undefined) return undefined
+/** Where the rig has the track's skeleton, no bone outside that will do. */
+function targetOf({ target, skeletonOf }: Track, { nodes, finder }: MatchedRig): object | string {
+  if (skeletonOf === undefined) return target
   const bones = (nodes[finder.find(skeletonOf) ?? -1] as SourceNode | undefined)?.skeleton?.bones
-  if (!Array.isArray(bones)) return undefined
-  return bones.find((bone) => bone?.name === target) ?? bones[Number(target)]
+  if (!Array.isArray(bones)) return target
+  return bones.find((bone) => bone?.name === target) ?? bones[Number(target)] ?? {}
 }
 
 /** A name that matches only without its namespace never takes a node from one that matches exactly. */
 function findNodes(tracks: readonly Track[], rig: MatchedRig): Map<Track, number | undefined> {
   const { finder } = rig
-  const exact = tracks.map((track) => finder.findExactly(boneOf(track, rig) ?? track.target))
+  const targets = tracks.map((track) => targetOf(track, rig))
+  const exact = targets.map((target) => finder.findExactly(target))
   const taken = new Set(exact)
   return new Map(
     tracks.map((track, at) => {
-      const node = exact[at] ?? finder.find(track.target)
+      const node = exact[at] ?? finder.find(targets[at])
       return [track, exact[at] !== undefined || !taken.has(node) ? node : undefined]
     }),
   )

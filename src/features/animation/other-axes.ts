@@ -21,7 +21,7 @@ function offsetOf(node: unknown): number[] | undefined {
 /** It can tell only where the tracks' targets are nodes, and not bare names. */
 export function hasOtherAxes(drives: readonly Drive[], nodes: readonly unknown[]): boolean {
   const angles = drives.flatMap(({ channel, track }) => {
-    const [made, played] = [track.target, nodes[channel.node]].map(offsetOf)
+    const [made, played] = [track.madeFor ?? track.target, nodes[channel.node]].map(offsetOf)
     return channel.id === WHOLE_ROTATION && made && played ? [vec3.angle(made, played)] : []
   })
   return angles.length >= MIN_BONES && angles.filter((angle) => angle > MAX_ANGLE).length > MAX_SHARE * angles.length

@@ -19,7 +19,7 @@ import type { Entry } from './nodes.js'
 import type { ParsedCurves, ParsedStack, Parser } from './parser.js'
 import { sample, timesOf, type Samples } from './sampling.js'
 import { findSkipped, type Names } from './skipped.js'
-import { Take, type Channel } from './take.js'
+import { budgetFor, Take, type Channel } from './take.js'
 
 /** A node as it is converted. */
 interface Plan {
@@ -40,10 +40,20 @@ function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
     const cancelled = parent && cancelsParentScale(node, parent.rest.scale) ? parent : undefined
     const rest = poseFbxNode(readFbxRig(node), node.inheritType, cancelled?.rest)
     const isUneven = (take: Take): boolean =>
+      take.curvesOf(model.id, 'S').length > 0 &&
+      take.budget.left > 0 &&
       timesOf(take, take.curvesOf(model.id, 'S'), false).some(
         (time) => !isUniform(Float64Array.from(take.valueAt(model, 'S', time))),
       )
-    plans.set(entry, { entry, rest, cancelled, stretches: Boolean(cancelled?.stretches) || takes.some(isUneven) })
+    plans.set(entry, {
+      entry,
+      rest,
+      cancelled,
+      stretches:
+        Boolean(cancelled?.stretches) ||
+        (takes.length > 0 && !isUniform(Float64Array.from(model.scale))) ||
+        takes.some(isUneven),
+    })
   }
   return [...plans.values()]
 }
@@ -77,7 +87,11 @@ function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & P
     )
   /** For one that must be worked out from several, frame by frame. */
   const derived = (id: Id, sources: ParsedCurves[]): Samples | false =>
-    sources.length > 0 && sample(timesOf(take, sources, true), (time) => take.poseAt(chain, time).live.read(id))
+    sources.length > 0 &&
+    sample(timesOf(take, sources, true), (time) => {
+      if (id === Id.NonUniformScale) return take.scaleAt(chain, time)
+      return take.poseAt(id === Id.Rotation ? [plan.entry] : chain, time).live.read(id)
+    })
 
   const scales = chain.flatMap((entry) => take.curvesOf(entry.model.id, 'S'))
   const isOriginDerived =
@@ -128,16 +142,23 @@ export function readClips(
   names: Names,
   parser: Parser,
 ): Clip[] {
-  const takes = stacks.map((stack) => new Take(stack, frameRate, parser))
+  const budget = budgetFor(stacks)
+  const takes = stacks.map((stack) => new Take(stack, frameRate, parser, budget))
   const plans = takes.length > 0 ? planNodes(entries, takes) : []
   return takes.map((take) => {
     const { name, duration, startTime } = take.stack
-    const tracks = plans.flatMap((plan) => [...transformTracks(take, plan), ...morphTracks(take, plan.entry)])
+    const tracks = plans.flatMap((plan) =>
+      budget.left < 0 ? [] : [...transformTracks(take, plan), ...morphTracks(take, plan.entry)],
+    )
     const sound = tracks.filter(isSound)
     const unsound = tracks
       .filter((track) => !isSound(track))
       .map(({ target, component }) => `${nameOf(target)}.${component}`)
-    const skipped = [...findSkipped(take, names), ...unsound]
+    const skipped = [
+      ...findSkipped(take, names),
+      ...unsound,
+      ...(budget.left < 0 ? ['what is too long to sample'] : []),
+    ]
     return checkClip({ name, duration, startsAt: startTime, tracks: sound, skipped })
   })
 }

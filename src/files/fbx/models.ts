@@ -1,5 +1,12 @@
 // Reads what each of a file's models says of itself. Meshes, materials and skins are never looked at.
-import type { ParsedDocument, ParsedObjects, ParsedRecord, ParsedTransform, Parser } from './parser.js'
+import {
+  findRecord,
+  type ParsedDocument,
+  type ParsedObjects,
+  type ParsedRecord,
+  type ParsedTransform,
+  type Parser,
+} from './parser.js'
 
 const LIMIT = /^(Translation|Rotation|Scaling)(Min|Max)[XYZ]$/
 
@@ -11,6 +18,7 @@ export interface BlendChannel {
 export interface Model extends ParsedTransform {
   readonly id: number
   readonly name: string
+  readonly visibility: number
   readonly blendChannels: readonly BlendChannel[]
   /** What else moves it, or was left out beside it. */
   readonly unsupported: string[]
@@ -45,7 +53,8 @@ function readBlendChannels(
       // Before version 7200 the weight is a property of the model or the mesh, under the shape's name.
       const name = nameIn(node.properties[1]?.value)
       const old = ofMesh.get(name) ?? own.get(name)
-      return { id, percent: Number(propertiesOf(node, parser).get('DeformPercent')) || Number(old) || 0 }
+      const field = findRecord(node.children, 'DeformPercent')?.properties[0]?.value
+      return { id, percent: Number(propertiesOf(node, parser).get('DeformPercent') ?? field) || Number(old) || 0 }
     })
 }
 
@@ -67,6 +76,7 @@ export function readModels(document: ParsedDocument, objects: ParsedObjects, par
       ...transform,
       id,
       name: nameIn(legacyName ?? node.properties[1]?.value),
+      visibility: Number(own.get('Visibility') ?? 1),
       inheritType: isKnown ? transform.inheritType : 1,
       blendChannels: readBlendChannels(id, own, objects, parser),
       unsupported,

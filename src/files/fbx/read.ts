@@ -33,7 +33,13 @@ export async function readFbx(bytes: ArrayBufferView | ArrayBuffer): Promise<Fbx
     const objects = parser.resolveConnections(document)
     const models = readModels(document, objects, parser)
     const entries = listNodes(models, objects)
-    const clips = readClips(entries, readStacks(document, objects, parser), frameRate, { models, objects }, parser)
+    const clips = readClips(
+      entries,
+      readStacks(document, objects, models, parser),
+      frameRate,
+      { models, objects },
+      parser,
+    )
     if (entries.length > 0) for (const fault of faults) addUnsupported(entries[0], fault)
     return { roots: entries.flatMap(({ node, parent }) => (parent ? [] : [node])), clips, ...space }
   } catch (cause) {

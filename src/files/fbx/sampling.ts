@@ -16,6 +16,7 @@ const STEPS_BETWEEN_KEYS = 64
 export interface TimeLine {
   readonly stack: ParsedStack
   readonly frameRate: number
+  readonly isHurried: boolean
   readonly frames: readonly number[] | undefined
 }
 
@@ -45,7 +46,7 @@ function divide(times: readonly number[], frameRate: number): number[] {
 
 /** The times at which the curves may bend or jump: their keys, and also every frame unless they are straight between. */
 export function timesOf(
-  { stack, frames, frameRate }: TimeLine,
+  { stack, frames, frameRate, isHurried }: TimeLine,
   sources: readonly ParsedCurves[],
   needsFrames: boolean,
 ): number[] {
@@ -69,7 +70,7 @@ export function timesOf(
       .sort((a, b) => a - b)
       .filter((time, index, all) => !(time - all[index - 1] < STEP_WIDTH / 10))
   const keyTimes = inOrder([...times])
-  if (!needsFrames) return keyTimes
+  if (!needsFrames || isHurried) return keyTimes
   // Where keys are few, their number sets the cost, and not the take's length.
   const usesFrames = frames && (repeats || frames.length <= FEW_FRAMES + STEPS_BETWEEN_KEYS * keyTimes.length)
   return inOrder([...keyTimes, ...(usesFrames ? frames : divide(keyTimes, frameRate))])

@@ -11,12 +11,22 @@ export interface Names {
 
 type Unread = ParsedStack['unsupportedCurveNodes'][number]
 
-/** A curve that holds one value counts too, if that is a pivot or a fixed rotation other than the model's own. */
-function hasEffect({ propertyName = '', curves }: Unread, model: Model | undefined): boolean {
+/** One value that it holds counts too, if that is a pivot, a fixed rotation or a visibility other than the model's own. */
+function hasEffect({ propertyName = '', curves, defaultValues }: Unread, model: Model | undefined): boolean {
   const own = model?.[(propertyName.charAt(0).toLowerCase() + propertyName.slice(1)) as keyof Model]
-  return curves.some(({ channel, keys }) => {
-    const rest = Array.isArray(own) ? Number(own['XYZ'.indexOf(channel.slice(2))]) : keys[0].value
-    return keys.some(({ value }) => Math.abs(value - rest) > 1e-5 * (1 + Math.abs(rest)))
+  const valuesOf = new Map(Object.entries(defaultValues).map(([channel, value]) => [channel, [value]]))
+  for (const { channel, keys } of curves)
+    valuesOf.set(
+      channel,
+      keys.map(({ value }) => value),
+    )
+  return [...valuesOf].some(([channel, values]) => {
+    const rest = Array.isArray(own)
+      ? Number(own['XYZ'.indexOf(channel.slice(2))])
+      : typeof own === 'number'
+        ? own
+        : values[0]
+    return values.some((value) => Math.abs(value - rest) > 1e-5 * (1 + Math.abs(rest)))
   })
 }
 

@@ -1,4 +1,6 @@
 // Reads a file's takes, once its times and curves are in the one form that the parser understands.
+import { vec3 } from 'gl-matrix'
+import { nameIn, type Model } from './models.js'
 import {
   findRecord,
   type ParsedDocument,
@@ -44,12 +46,16 @@ function scaleTimes(records: readonly ParsedRecord[], factor: number): void {
   }
 }
 
+const spanIn = (take: ParsedRecord | undefined, name: string): number[] =>
+  findRecord(take?.children ?? [], name)?.properties.map(({ value }) => Number(value)) ?? []
+const isSpan = ([start, stop]: number[]): boolean => stop > start
+
 /** The parser takes whichever span comes last, but the local one is the take's. An end that is left out is 0. */
-function keepOwnSpan(stack: ParsedRecord, parser: Parser): void {
+function keepOwnSpan(stack: ParsedRecord, take: ParsedRecord | undefined, parser: Parser): void {
   const times = new Map(parser.getPropertyEntries(stack).map(({ name, values }) => [name, Number(values[0])]))
   const spans = ['Local', 'Reference'].map((kind) => ['Start', 'Stop'].map((end) => times.get(kind + end) ?? 0))
-  const span = spans.find(([start, stop]) => stop > start) ?? []
-  const entries = span.map((time, end): ParsedRecord => {
+  const span = [...spans, ...['LocalTime', 'ReferenceTime'].map((name) => spanIn(take, name))].find(isSpan) ?? []
+  const entries = span.slice(0, 2).map((time, end): ParsedRecord => {
     const values = [end ? 'LocalStop' : 'LocalStart', '', '', '', time]
     return { name: 'P', properties: values.map((value) => ({ type: 'string', value })), children: [] }
   })
@@ -68,10 +74,80 @@ function nameCurveNodes({ connections, objects }: ParsedObjects): void {
   for (const [curves, name] of names) curves.properties[1] = { type: 'string', value: `AnimCurveNode::${name}` }
 }
 
+/** The parser gives a curve node to the first model that it is connected to, so each further one gets a copy. */
+function splitSharedCurveNodes({ connections, objects, childrenOf }: ParsedObjects): void {
+  const layerOf = new Map(
+    connections.flatMap(({ childId, parentId }) =>
+      objects.get(parentId)?.name === 'AnimationLayer' ? [[childId, parentId]] : [],
+    ),
+  )
+  const driving = new Set<number>()
+  for (const [index, connection] of [...connections].entries()) {
+    const { childId, parentId, propertyName } = connection
+    if (!layerOf.has(childId) || objects.get(parentId)?.name !== 'Model' || !CHANNELS.has(propertyName)) continue
+    const curves = objects.get(childId)
+    if (curves && driving.has(childId)) {
+      // No id in a file is a fraction.
+      const id = index + 0.5
+      objects.set(id, { ...curves, properties: [...curves.properties] })
+      childrenOf.get(layerOf.get(childId)!)!.push({ id })
+      childrenOf.set(id, childrenOf.get(childId) ?? [])
+      for (const curve of childrenOf.get(id)!)
+        connections.push({ type: 'OP', childId: curve.id, parentId: id, propertyName: curve.propertyName })
+      connection.childId = id
+    }
+    driving.add(childId)
+  }
+}
+
+/** In version 6100, an axis with no keys holds its `Default` throughout the take, which the parser leaves out. */
+function addDefaults(
+  stacks: readonly ParsedStack[],
+  takes: ReadonlyMap<string, ParsedRecord>,
+  { objectEntries }: ParsedObjects,
+  models: ReadonlyMap<number, Model>,
+): void {
+  const modelOf = new Map<unknown, Model | undefined>(
+    objectEntries.flatMap(({ legacyName, id }) => (models.has(id) ? [[legacyName, models.get(id)]] : [])),
+  )
+  const channelIn = (record: ParsedRecord | undefined, name: string): ParsedRecord | undefined =>
+    record?.children.find((child) => child.name === 'Channel' && child.properties[0]?.value === name)
+  for (const { name, curveNodes } of stacks) {
+    const known = new Map(curveNodes.map((each) => [`${each.targetModelId} ${each.type}`, each]))
+    for (const record of takes.get(name)?.children ?? []) {
+      const model = modelOf.get(record.properties[0]?.value)
+      if (!model) continue
+      for (const [type, rest] of Object.entries({ T: model.translation, R: model.rotation, S: model.scale })) {
+        const axes = [...'XYZ'].map((axis) => channelIn(channelIn(channelIn(record, 'Transform'), type), axis))
+        const defaultValues = axes.map((axis, at) =>
+          Number(findRecord(axis?.children ?? [], 'Default')?.properties[0]?.value ?? rest[at]),
+        ) as [number, number, number]
+        const curves = known.get(`${model.id} ${type}`)
+        if (curves) curves.defaultValues = defaultValues
+        else if (!vec3.equals(defaultValues, rest))
+          curveNodes.push({ type, targetModelId: model.id, curves: [], layerIndex: 0, defaultValues })
+      }
+    }
+  }
+}
+
 /** Takes with no curves are left out. It edits the document. */
-export function readStacks(document: ParsedDocument, objects: ParsedObjects, parser: Parser): ParsedStack[] {
+export function readStacks(
+  document: ParsedDocument,
+  objects: ParsedObjects,
+  models: ReadonlyMap<number, Model>,
+  parser: Parser,
+): ParsedStack[] {
   if (ticksOf(document) !== TICKS) scaleTimes(document.nodes, TICKS / ticksOf(document))
-  for (const record of objects.objects.values()) if (record.name === 'AnimationStack') keepOwnSpan(record, parser)
+  const records = findRecord(document.nodes, 'Takes')?.children.filter(({ name }) => name === 'Take') ?? []
+  const takes = new Map(records.map((take) => [nameIn(take.properties[0]?.value), take]))
+  for (const take of records)
+    if (!isSpan(spanIn(take, 'LocalTime'))) take.children = take.children.filter(({ name }) => name !== 'LocalTime')
+  for (const record of objects.objects.values())
+    if (record.name === 'AnimationStack') keepOwnSpan(record, takes.get(nameIn(record.properties[1]?.value)), parser)
+  splitSharedCurveNodes(objects)
   nameCurveNodes(objects)
-  return parser.extractAnimations(objects, document, { rebaseKeyframes: false })
+  const stacks = parser.extractAnimations(objects, document, { rebaseKeyframes: false })
+  if (document.version < 7000) addDefaults(stacks, takes, objects, models)
+  return stacks
 }

@@ -8,7 +8,7 @@ import { compressionOf, documentError, lookUp, type GltfBuffers, type GltfDataDo
 /** For all of a file's accessors that have no buffer view. They take no room in it, so nothing else limits them. */
 const MAX_UNBACKED_NUMBERS = 2 ** 24
 /** Any number of channels may read the same bytes. A file gets this many numbers, and so many more for each byte. */
-const FREE_NUMBERS = 2 ** 25
+const FREE_NUMBERS = 2 ** 26
 const NUMBERS_PER_BYTE = 16
 
 const WIDTHS = { SCALAR: 1, VEC3: 3, VEC4: 4, MAT4: 16 }
@@ -63,13 +63,16 @@ export class AccessorReader {
       throw documentError(`${here} must hold a whole number of ${type} values, of a known componentType`)
     }
     const width = WIDTHS[type]
-    if (bufferView === undefined) this.unbackedLeft -= count * width
-    if (this.unbackedLeft < 0) {
+    if (bufferView === undefined && count * width > this.unbackedLeft) {
       throw documentError(`${here} has no bufferView, and a count of ${count}, which is too large`)
     }
     const stored = bufferView === undefined ? undefined : this.open(accessor, componentType, width, count, here)
+    if (count * width > this.numbersLeft) {
+      const problem = `glTF: ${here} is read too often, for a file of this size`
+      throw new TransformError('bad-gltf', `${problem}. Animate one node, and clone it.`)
+    }
     this.numbersLeft -= count * width
-    if (this.numbersLeft < 0) throw documentError(`${here} is read too often, for a file of this size`)
+    if (bufferView === undefined) this.unbackedLeft -= count * width
     if (this.known.has(accessor)) return this.known.get(accessor)!
     const values = new Float32Array(count * width)
     if (stored) for (let at = 0; at < values.length; at++) values[at] = stored(at)

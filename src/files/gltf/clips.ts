@@ -63,7 +63,8 @@ function readAnimation(json: GltfClipDocument, index: number, reader: AccessorRe
     const channel = lookUp(channels, 'channels', at, place)
     const { node, path, field } = targetOfChannel(Object(channel.target) as object)
     const [component, type] = PATHS.get(path) ?? []
-    if (node === undefined || !component || !type) {
+    const isStalePointer = channel.target?.node === undefined && node !== undefined && !json.nodes?.[node]
+    if (node === undefined || isStalePointer || !component || !type) {
       skipped.push(typeof path === 'string' ? path : `channel ${at}`)
       const input = isCount(channel.sampler) ? samplers?.[channel.sampler]?.input : undefined
       duration = Math.max(duration, endOfSkipped(json, input, reader, place))
@@ -89,6 +90,6 @@ function readAnimation(json: GltfClipDocument, index: number, reader: AccessorRe
 /** One clip for each of a document's animations. Their targets are the objects in `json.nodes`. */
 export function readGltfClips(json: GltfClipDocument, buffers: GltfBuffers = []): Clip[] {
   requireDocument(json)
-  const reader = new AccessorReader(json, buffers, 'readGltfClips')
+  const reader = new AccessorReader(json, buffers ?? [], 'readGltfClips')
   return Array.from(listAt(json.animations, 'animations').keys(), (index) => readAnimation(json, index, reader))
 }

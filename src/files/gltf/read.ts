@@ -1,6 +1,6 @@
 import { show, TransformError } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
-import { MAX_FILE_BYTES, requireBytes, toBytes } from '../bytes.js'
+import { MAX_FILE_BYTES, requireBytes } from '../bytes.js'
 import { openContainer, type Container } from './container.js'
 import { decodeDataUri } from './data-uri.js'
 import {
@@ -70,9 +70,9 @@ async function loadBuffers({ json, binary }: Container, options: ReadGltfOptions
     const embedded = decodeDataUri(uri, `buffers[${index}]`)
     try {
       const data = embedded ?? (await loadUri?.(uri))
-      return data && toBytes(data)
+      return data && requireBytes(data, 'readGltf, from loadUri,')
     } catch (cause) {
-      const message = `glTF: buffers[${index}] (${show(uri)}) cannot be loaded. Put it where loadUri looks for it.`
+      const message = `glTF: buffers[${index}] (${show(uri)}) cannot be loaded. Put it where loadUri looks for it, and return its bytes.`
       throw new TransformError('bad-gltf', message, { cause })
     }
   }
@@ -135,7 +135,7 @@ async function decompress({ json, buffers }: GltfFile, decoder: MeshoptDecoder |
 /** Opens the bytes of a .gltf or a .glb of up to 500 MB, loads its buffers, and undoes meshopt compression. */
 export async function readGltf(bytes: ArrayBufferView | ArrayBuffer, options: ReadGltfOptions = {}): Promise<GltfFile> {
   const container = openContainer(requireBytes(bytes, 'readGltf'))
-  const file = { json: container.json, buffers: await loadBuffers(container, options) }
-  await decompress(file, options.meshoptDecoder)
+  const file = { json: container.json, buffers: await loadBuffers(container, options ?? {}) }
+  await decompress(file, options?.meshoptDecoder)
   return file
 }

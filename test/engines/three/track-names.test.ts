@@ -94,3 +94,22 @@ test("a morph track on a group drives its primitives, and no other node's mesh",
   const { world, entities } = play(named(new Group(), 'Face').add(...meshes), clip)
   expect(meshes.map((mesh) => getMorphWeights(world, entities.get(mesh))[0])).toEqual([0.5, 0.5, 0])
 })
+
+test('a morph track finds its mesh where the loader has numbered a shared name', () => {
+  const mesh = Object.assign(named(new Mesh(), 'Face_1'), { morphTargetInfluences: [0], userData: { name: 'Face' } })
+  const clip = createClip({ tracks: [{ target: 'Face', component: 'MorphWeights', times: [0, 1], values: [0, 1] }] })
+  const { world, entities } = play(named(new Group(), 'Face').add(mesh), clip)
+  expect([...getMorphWeights(world, entities.get(mesh))]).toEqual([0.5])
+})
+
+test.each(['Arm[L]', 'Bip01.L:Hand'])('%s, which three.js cannot parse, is the name of a node', (name) =>
+  expect(parseTrackName(`${name}.position`)).toMatchObject({ node: name, property: 'position' }),
+)
+
+test("a bone that its mesh's skeleton lacks is told, and no namesake moves", () => {
+  const mesh = named(new SkinnedMesh(), 'B')
+  mesh.bind(new Skeleton([]))
+  const clip = new AnimationClip('', 1, [new VectorKeyframeTrack('B.bones[Tail].position', [0], [1, 2, 3])])
+  const { position, warnings } = play(named(new Bone(), 'Tail').add(mesh), readThreeClips([clip])[0])
+  expect([...position(1), warnings[0].code]).toEqual([0, 0, 0, 'no-target'])
+})

@@ -231,6 +231,33 @@ describe('files as tools write them', () => {
     expectClose(position(1), [0, 4, 0])
   })
 
+  test('an axis of version 6100 with no keys holds its default, and an empty local span gives way', async () => {
+    const { poseAt, position, file } = await open(`; FBX 6.1.0 project file
+      Objects: { Model: "Model::lift", "Null" { } }
+      Connections: { }
+      Takes: { Take: "rise" { LocalTime: 0,0
+        ReferenceTime: 0,${5 * TICKS}
+        Model: "Model::lift" { Channel: "Transform" { Channel: "T" { Channel: "X" { Default: 3 } Channel: "Y" {
+          KeyCount: 2
+          Key: 0,0,L,${TICKS},8,L
+      } } } } } }`)
+    poseAt(0.5)
+    expectClose([file.clips[0].duration, ...position(1)], [5, 3, 4, 0])
+  })
+
+  test('a stack with no span takes that of its take, and its curves may drive two nodes', async () => {
+    const records = describeChain([{ keys: lift }, {}])
+    records[2][2].push([
+      'C',
+      ['OP', find(records, 'AnimationCurveNode')[1][0], records[1][2].at(-1)[1][0], 'Lcl Translation'],
+    ])
+    const { poseAt, position, file } = await open(
+      toAscii([...records, ['Takes', [], [['Take', ['Take'], [['LocalTime', [0, 4 * TICKS]]]]]]]),
+    )
+    poseAt(2)
+    expectClose([file.clips[0].duration, ...position(2)], [4, 0, 8, 0])
+  })
+
   test('curves drive the property that they are connected to, whatever their name', async () => {
     const records = describeChain([{ keys: lift }])
     const [, curves] = find(records, 'AnimationCurveNode')
@@ -297,6 +324,22 @@ describe('files as tools write them', () => {
       ],
       {},
       '"a.NonUniformScale"',
+    ],
+    [
+      'a node that a take hides',
+      [
+        {
+          name: 'a',
+          keys: {
+            visibility: [
+              [0, 0, 0],
+              [0, 0, 0],
+            ],
+          },
+        },
+      ],
+      {},
+      '"a.Visibility"',
     ],
     ['an unknown inherit type', [{ inheritType: 7 }], {}, 'InheritType 7'],
     ['two up axes', [{}], { UpAxis: 0 }, 'impossible axes'],

@@ -147,13 +147,15 @@ describe('files as tools write them', () => {
     expect(warnings).toMatchObject([{ message: expect.stringContaining('/materials/0/alphaCutoff') }])
   })
 
-  test('a skipped channel whose times are missing costs nothing else', () => {
+  test('a skipped channel whose times or node are missing costs nothing else', () => {
     const json = createMorphing(
       {},
       pointer('/nodes/0/weights/0'),
       pointer('/nodes/0/extensions/KHR_node_visibility/visible'),
     )
-    json.animations[0].samplers[1].input = 99
+    json.animations[0].samplers[1].input = json.accessors.push({ type: 'SCALAR', componentType: 5126, count: 2e7 }) - 1
+    json.animations[0].channels.push({ sampler: 0, target: pointer('/nodes/5/weights/0') })
+    json.animations[0].channels.reverse()
     expect(readGltfClips(json)).toMatchObject([{ duration: 1, tracks: [{ field: 0 }] }])
   })
 
