@@ -41,3 +41,6 @@ for (const kind of ['webgl', 'webgpu']) {
       assertSamePictures(`crowd-${kind}-${file}`, (await call('compareCrowd', kind, file, { isLean })).comparisons))
   }
 }
+
+test("a ShaderMaterial sees each member's own matrices", async () =>
+  assertSamePictures('crowd-shader', (await call('compareCrowd', 'webgl', 'shader', { isLean: true })).comparisons))

@@ -75,6 +75,7 @@ export function setClipTime(world: World, eid: EntityId, clip: Clip, time: numbe
   requireFinite(eid, 'time', time)
   animatorsOf(world).frame.wake(animator)
   seekInStep(animator.playbacks, playback, time)
+  animator.target.edited?.(animator)
 }
 
 /** What the clip counts for on its layer, as fades have left it, or 0 if the entity does not play it. */
@@ -111,6 +112,7 @@ export function setRootMotion(world: World, eid: EntityId, node: EntityId | stri
   }
   animator.rootMotion = moved === null ? undefined : new RootMotion(index)
   registry.frame.wake(animator)
+  target.edited?.(animator)
   for (const playback of [...animator.playbacks]) warnOfIdleTracks(registry, animator, playback)
 }
 

@@ -21,6 +21,8 @@ export type WeightsNeed = readonly [eid: EntityId, count: number, initial?: Arra
 export class MorphWeights {
   /** The entities whose weights have left a user's view behind, until the user is told. */
   readonly outgrown: EntityId[] = []
+  /** Told when the user first gets a view of an entity's weights. */
+  onLend: ((eid: EntityId) => void) | undefined
   private readonly byEntity = new Map<EntityId, Weights>()
 
   constructor(
@@ -44,6 +46,7 @@ export class MorphWeights {
     if (weights.values === weights.block) {
       weights.values = lentCopyOf(weights.block)
       this.moved(eid)
+      this.onLend?.(eid)
     }
     return weights.values
   }

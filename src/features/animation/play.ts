@@ -66,6 +66,7 @@ function applyOptions(animator: Animator, playback: Playback, options: PlayOptio
 /** `added` is set if the playback is new. The user's code runs only once all is in place. */
 function finishCall(registry: AnimatorRegistry, animator: Animator, playback: Playback, added: boolean): void {
   registry.frame.wake(animator)
+  if (!added) animator.target.edited?.(animator)
   if (!added && playback.isAdditive) registry.frame.clipsChanged?.(animator)
   if (added) {
     animator.settle(playback)

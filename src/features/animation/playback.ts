@@ -140,7 +140,7 @@ export class Playback {
     this.showWeight()
   }
 
-  showWeight(): void {
+  private showWeight(): void {
     this.shownWeight = this.weight * this.tail
   }
 

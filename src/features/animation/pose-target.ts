@@ -17,6 +17,8 @@ export interface PoseTarget {
   reserve(binding: Binding): void
   /** Takes in which clips play now. */
   follow(animator: Animator, added?: Binding): void
+  /** A call has changed the clips' times or weights. */
+  edited?(animator: Animator): void
   /** Whether `finish` has anything to do for an animator with no root motion. */
   readonly followsEveryFrame: boolean
   /** Ends the animator's frame, once its clocks and the kernel have run. */

@@ -5,6 +5,7 @@ import { isRotation, MORPH } from '../animation/channels.js'
 import { widthOf } from '../animation/clip.js'
 import type { Curve } from '../animation/curves.js'
 import type { Lane } from '../animation/match.js'
+import type { Model } from './model.js'
 
 /** By node, and all 0 or more. */
 export interface Extremes {
@@ -69,17 +70,24 @@ function addWeights(
 }
 
 /** With `asChanges`, of the changes from the clip's first frame. */
-export function extremesOf(nodes: number, lanes: Iterable<readonly [Curve, Lane]>, asChanges = false): Extremes {
+export function extremesOf(
+  { nodes: modelNodes }: Model,
+  lanes: Iterable<readonly [Curve, Lane]>,
+  asChanges = false,
+): Extremes {
+  const nodes = modelNodes.length
   const [pivots, scales, weightSums, negativeSums] = Array.from({ length: 4 }, () => new Float64Array(nodes))
   const extremes = { offsets: new Float64Array(3 * nodes), pivots, scales, weightSums, negativeSums }
   const startOf = (curve: Curve): number => (asChanges ? valueAt(curve, 0) : 0)
   const morphs = new Map<number, Curve[]>()
+  const driven = new Set<string>()
   for (const [curve, { channel, field }] of lanes) {
     const { id, node } = channel
     if (isRotation(id)) continue
     if (id === MORPH) {
       if (!morphs.has(node)) morphs.set(node, [])
       morphs.get(node)!.push(curve)
+      driven.add(`${node} ${channel.first + field}`)
       continue
     }
     const peak = peakOf(curve, startOf(curve))
@@ -88,5 +96,10 @@ export function extremesOf(nodes: number, lanes: Iterable<readonly [Curve, Lane]
     else pivots[node] += peak
   }
   for (const [node, curves] of morphs) addWeights(extremes, node, curves, startOf)
+  // What the clip leaves alone stays at rest beside it.
+  for (const [node, { weights }] of asChanges ? [] : modelNodes.entries()) {
+    for (const [target, weight] of weights.entries())
+      if (!driven.has(`${node} ${target}`)) (weight > 0 ? weightSums : negativeSums)[node] += Math.abs(weight)
+  }
   return extremes
 }

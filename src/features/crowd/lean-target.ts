@@ -66,8 +66,13 @@ export class LeanTarget implements PoseTarget {
     member.withAngles = this.findWithAngles(animator.playbacks)
     if (!this.followsEveryFrame) return
     this.releaseWeights(member, animator.playbacks)
-    // No frame may come for it again.
-    if (animator.playbacks.length === 0) this.placeSockets(member, animator)
+    this.placeSockets(member, animator)
+  }
+
+  /** A member is drawn as its clips stand, so its sockets cannot wait for the next frame. */
+  edited(animator: Animator): void {
+    const member = this.followsEveryFrame && this.memberOf(animator)
+    if (member) this.placeSockets(member, animator)
   }
 
   finish(animator: Animator): void {

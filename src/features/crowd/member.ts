@@ -32,6 +32,8 @@ export class Member {
   withAngles: readonly Playback[] = NONE
   /** Of a lean member: the morph weights of its sockets that clips drive. */
   drivenWeights: readonly { readonly node: number; readonly targets: readonly number[] }[] = NONE
+  /** The user has a view of some of its morph weights. */
+  hasUsersWeights: boolean
   /** The radius that the crowd gave it last. Any other is the user's. */
   radius: number
 
@@ -50,6 +52,7 @@ export class Member {
       texels: new Float32Array(4 * parts.length).fill(1),
       hidden: nodes.map(({ isHidden }) => isHidden),
     }
+    this.hasUsersWeights = source?.hasUsersWeights ?? false
     this.drivenWeights = source?.drivenWeights ?? NONE
     if (source) this.sharesLooks = source.sharesLooks = true
     if (!crowd.isLean) this.joints = owner.integers(slots.length, 'a crowd')
@@ -63,17 +66,21 @@ export class Member {
     return index < 0 ? 0 : this.eids[index]
   }
 
-  /** A lean member's parts need no entity but their own, if they have one. */
   refresh(): void {
     const { texels, hidden } = this.ownLooks()
     const { joints } = this
     const { nodes, parts, slots } = this.crowd.model
-    const isGone = (node: number): boolean => this.crowd.entityIndexOf[node] >= 0 && !this.entityOf(node)
+    // A node with no entity of its own goes with the socket above it.
+    const gone: boolean[] = []
+    nodes.forEach(
+      ({ parent }, node) =>
+        (gone[node] = this.crowd.entityIndexOf[node] < 0 ? Boolean(gone[parent]) : !this.entityOf(node)),
+    )
     if (joints) slots.forEach(({ node }, slot) => (joints[slot] = this.eids[node]))
     const isShown: boolean[] = []
     nodes.forEach(({ parent }, node) => (isShown[node] = !hidden[node] && (isShown[parent] ?? true)))
     parts.forEach(({ node, needs, isMirrored }, part) => {
-      const isDrawn = isShown[node] && !isGone(node) && !(joints && [...needs].some(isGone))
+      const isDrawn = isShown[node] && ![...needs].some((needed) => gone[needed])
       texels[4 * part + 3] = isDrawn ? (isMirrored ? -1 : 1) : 0
     })
     this.isStale = false

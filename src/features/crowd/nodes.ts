@@ -31,7 +31,7 @@ export function findNode(world: World, member: EntityId, name: string): EntityId
   const remedy =
     node !== undefined && entityIndexOf[node] < 0
       ? "Name it in createCrowd's option nodes"
-      : `Choose from: ${listNames(model, (each) => entityIndexOf[each] < 0 || found.entityOf(each))}`
+      : `Choose from: ${listNames(model, (each) => found.entityOf(each)) || "none, until you name some in createCrowd's option nodes"}`
   throw new TransformError('no-node', `Entity ${member} has no node ${show(name)}. ${remedy}.`)
 }
 

@@ -22,7 +22,8 @@ export function readOptions(
   model: Model,
   options: CrowdOptions,
 ): Pick<CrowdPlan, 'sockets' | 'sharePosesBeyond'> {
-  if (typeof options !== 'object' || !options || Array.isArray(options))
+  // A number is the index that `Array.map` passes.
+  if (typeof options !== 'number' && (typeof options !== 'object' || !options || Array.isArray(options)))
     throw new TransformError('bad-option', `Pass createCrowd its options as an object, not ${show(options)}.`)
   const { nodes, sharePosesBeyond = Infinity } = options
   if (!(typeof sharePosesBeyond === 'number' && sharePosesBeyond >= 0))

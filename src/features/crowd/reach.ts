@@ -39,15 +39,12 @@ export class Reach {
     private readonly vertices: readonly VertexReach[],
     private readonly ownClips: ReadonlyMap<Clip, Extremes>,
   ) {
-    ;[this.own, this.all, this.sums] = [0, 1, 2].map(() => extremesOf(model.nodes.length, []))
+    ;[this.own, this.all, this.sums] = [0, 1, 2].map(() => extremesOf(model, []))
     this.reaches = new Float64Array(model.nodes.length)
-    for (const [node, { rest, weights }] of model.nodes.entries()) {
-      const sumOf = (sign: number): number => weights.reduce((sum, weight) => sum + Math.max(sign * weight, 0), 0)
+    for (const [node, { rest }] of model.nodes.entries()) {
       this.own.offsets.set(rest.read(Id.Translation).map(Math.abs), 3 * node)
       this.own.pivots[node] = Math.hypot(...(rest.values.get(Id.RotationPivot) ?? []))
       this.own.scales[node] = stretchOf(rest.localMatrix())
-      this.own.weightSums[node] = sumOf(1)
-      this.own.negativeSums[node] = sumOf(-1)
     }
     for (const extremes of ownClips.values())
       for (const key of KEYS) this.own[key].set(this.own[key].map((old, at) => Math.max(old, extremes[key][at])))
@@ -55,10 +52,11 @@ export class Reach {
     this.ofOwnClips = this.measure(this.own)
   }
 
-  /** Holds for any blend of these, at the weights that the additive ones have or are fading to. */
-  of(playbacks: readonly Playback[]): number {
+  /** Holds for any blend of these, at the weights that the additive ones have or are fading to. `withAnyWeights`
+   * adds morph weights from 0 to 1 on all targets at once. */
+  of(playbacks: readonly Playback[], withAnyWeights: boolean): number {
     const { all, sums } = this
-    let isOwn = playbacks.length < 2 || !this.hasMorphs
+    let isOwn = !this.hasMorphs || (playbacks.length < 2 && !withAnyWeights)
     for (let at = 0; at < playbacks.length; at++)
       isOwn &&= !playbacks[at].isAdditive && this.ownClips.has(playbacks[at].clip)
     if (isOwn) return this.ofOwnClips
@@ -83,13 +81,15 @@ export class Reach {
         }
       }
     }
+    for (let node = 0; withAnyWeights && node < all.weightSums.length; node++)
+      all.weightSums[node] = Math.max(all.weightSums[node], this.model.nodes[node].weights.length)
     return this.measure(all)
   }
 
   private extremesOf({ binding, isAdditive, clip }: Playback): Extremes {
     const asChanges = isAdditive && !clip.isAdditive
     const known = asChanges ? this.changesByBinding : this.byBinding
-    if (!known.has(binding)) known.set(binding, extremesOf(this.model.nodes.length, binding.lanes, asChanges))
+    if (!known.has(binding)) known.set(binding, extremesOf(this.model, binding.lanes, asChanges))
     return known.get(binding)!
   }
 

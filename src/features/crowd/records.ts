@@ -4,14 +4,14 @@ import { isMirrored } from '../../maths/axes.js'
 import { playsAlone } from '../animation/commands.js'
 import type { Playback } from '../animation/playback.js'
 import type { CrowdState } from './crowd.js'
-import { favourHeaviest, findHeaviest, restoreWeights } from './heaviest.js'
+import { findHeaviest } from './heaviest.js'
 import { POSE_AT } from './layout.js'
 import { chooseLevel, isChosen } from './levels.js'
 import { NONE, type Member } from './member.js'
 import type { CrowdRegistry } from './registry.js'
 import { Texels } from './texels.js'
 
-/** Past the distance for sharing, a blend gives way to its heaviest clip over this much more of that distance. */
+/** Past the distance for sharing, a member's own pose gives way over this much more of that distance. */
 const EASING = 0.25
 
 /** Where the camera is, in world space. */
@@ -130,33 +130,37 @@ export class Records {
 
   /** Returns false if there is no room. */
   private writePose(member: Member, record: number, viewpoint: Viewpoint): boolean {
-    const { table, poser, palettes, sharePosesBeyond, isLean } = this.crowd
-    const { animator } = member
-    const playbacks = animator?.playbacks ?? NONE
-    let heaviest: Playback | undefined
-    share[0] = 0
-    // A full member with no clip may have been posed by hand.
-    if (table && playbacks.length > 0) this.measure(viewpoint, member.root, ORIGIN)
-    if (table && playbacks.length > 0 && distance[0] > sharePosesBeyond) {
-      const isPlain = playsAlone(playbacks)
-      heaviest = isPlain ? playbacks[0] : findHeaviest(playbacks)
-      share[0] = isPlain ? 1 : Math.min((distance[0] - sharePosesBeyond) / (EASING * sharePosesBeyond), 1)
-      const shared = share[0] === 1 && heaviest ? table.find(heaviest, animator!.rootMotion) : -1
-      if (shared >= 0) return this.point(record, shared, 1)
-    }
+    const { poser, palettes, isLean } = this.crowd
+    const playbacks = member.animator?.playbacks ?? NONE
+    const shared = this.findShared(member, playbacks, viewpoint)
+    if (shared >= 0 && share[0] === 1) return this.point(record, shared, 1)
     if (isLean && playbacks.length === 0) {
       if (this.restPoseAt < 0) palettes.ofClips(poser!, NONE, NONE)
       if (this.restPoseAt < 0) this.restPoseAt = this.storePose()
       return this.point(record, this.restPoseAt, 0)
     }
-    if (isLean || share[0] > 0) {
-      if (share[0] > 0) favourHeaviest(playbacks, heaviest, share)
-      palettes.ofClips(poser!, playbacks, member.withAngles, animator!.rootMotion)
-      if (share[0] > 0) restoreWeights(playbacks)
-    } else if (!palettes.ofEntities(member)) {
+    if (isLean) palettes.ofClips(poser!, playbacks, member.withAngles, member.animator!.rootMotion)
+    if (!isLean && !palettes.ofEntities(member)) {
       for (let at = 0; at < 12; at++) this.texels.floats[record + at] = Number(at % 5 === 0)
+    } else if (shared >= 0) {
+      const { floats } = this.crowd.table!.texels
+      const { pose } = palettes
+      for (let at = 0; at < pose.length; at++) pose[at] += share[0] * (floats[4 * shared + at] - pose[at])
     }
     return this.point(record, this.storePose(), 0)
+  }
+
+  /** The member's pose in the table, or −1. Leaves in `share[0]` how far its own has given way to that. */
+  private findShared(member: Member, playbacks: readonly Playback[], viewpoint: Viewpoint): number {
+    const { table, sharePosesBeyond, isLean } = this.crowd
+    if (!table || playbacks.length === 0) return -1
+    this.measure(viewpoint, member.root, ORIGIN)
+    if (!(distance[0] > sharePosesBeyond)) return -1
+    const isAlone = playsAlone(playbacks)
+    const heaviest = isAlone ? playbacks[0] : findHeaviest(playbacks)
+    // A full member's joints may have been moved by hand.
+    share[0] = isAlone && isLean ? 1 : Math.min((distance[0] - sharePosesBeyond) / (EASING * sharePosesBeyond), 1)
+    return heaviest ? table.find(heaviest, member.animator!.rootMotion) : -1
   }
 
   private storePose(): number {

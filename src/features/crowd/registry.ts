@@ -37,6 +37,7 @@ export class CrowdRegistry implements Feature {
     this.animators = animatorsOf(world)
     this.morphs = this.animators.morphs
     this.animators.frame.clipsChanged = (animator) => this.fitBounds(animator)
+    this.morphs.onLend = (eid) => this.allowAnyWeights(eid)
   }
 
   /** Its animator comes first. */
@@ -105,8 +106,15 @@ export class CrowdRegistry implements Feature {
     const { spheres } = boundsOf(this.parts.entities.world)
     const at = 4 * member.root + 3
     if (spheres[at] !== member.radius) return
-    spheres[at] = member.crowd.reach.of(animator.playbacks)
+    spheres[at] = member.crowd.reach.of(animator.playbacks, member.hasUsersWeights)
     member.radius = spheres[at]
+  }
+
+  private allowAnyWeights(eid: EntityId): void {
+    const member = this.memberOf[eid]
+    if (!member) return
+    member.hasUsersWeights = true
+    if (member.animator) this.fitBounds(member.animator)
   }
 
   private forget(crowd: CrowdState, root: EntityId): void {

@@ -6,6 +6,7 @@ import {
   AmbientLight,
   AnimationMixer,
   Box3,
+  BoxGeometry,
   Color,
   DirectionalLight,
   Fog,
@@ -16,6 +17,7 @@ import {
   PlaneGeometry,
   PointLight,
   Scene,
+  ShaderMaterial,
   Vector3,
 } from 'three'
 import { MeshoptDecoder } from 'three/addons/libs/meshopt_decoder.module.js'
@@ -28,8 +30,20 @@ import { comparePictures, createPainter } from './pictures.js'
 /** A whole number of the shared poses, which are then exact too. */
 const STEP = 14 / 60
 
+/** It reads the matrices in a function, under its own names in `main`, and in the fragment shader. */
+function createShaded() {
+  const vertexShader = `varying vec3 vNormal;
+    vec4 project(vec3 point) { return projectionMatrix * viewMatrix * modelMatrix * vec4(point, 1.0); }
+    void main() { mat4 modelViewMatrix = viewMatrix; vNormal = normal; gl_Position = project(position); }`
+  const fragmentShader = `uniform mat3 normalMatrix; varying vec3 vNormal;
+    void main() { gl_FragColor = vec4(abs(normalize(normalMatrix * vNormal)), 1.0); }`
+  const box = new Mesh(new BoxGeometry(), new ShaderMaterial({ vertexShader, fragmentShader }))
+  return { scene: new Group().add(box.rotateX(0.7).rotateY(0.4)), animations: [] }
+}
+
 async function loadFile(file) {
   if (!file) return createKnight()
+  if (file === 'shader') return createShaded()
   if (file === 'levels') return createTower()
   return new GLTFLoader().setMeshoptDecoder(MeshoptDecoder).loadAsync(`/${file}`)
 }
@@ -109,7 +123,8 @@ export async function compareCrowd(kind, file, { shared = false, isLean = false,
   absent.twin.traverse((node) => {
     const tint = (material) =>
       Object.assign(material.clone(), { color: material.color.clone().multiply(new Color('lime')) })
-    if (node.isMesh) node.material = Array.isArray(node.material) ? node.material.map(tint) : tint(node.material)
+    if (node.isMesh && file !== 'shader')
+      node.material = Array.isArray(node.material) ? node.material.map(tint) : tint(node.material)
   })
   if (!file) {
     api.spawnMember(world, swords, { parent: api.findNode(world, first.member, 'RightHand') })

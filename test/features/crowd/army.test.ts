@@ -215,6 +215,36 @@ describe.each([undefined, []])('shared poses, with the nodes %j', (nodes) => {
   })
 })
 
+test('from afar, the legs run on under a masked clip, and a joint that was moved by hand gives way', () => {
+  const { world, crowd, state, add, frame, read, camera, Translation } = createScene({ sharePosesBeyond: 20 })
+  const member = add()
+  // The matrices alone: a node that is an entity keeps its own morph weights at any distance.
+  const poseFrom = (distance) => (
+    (camera.position.z = distance),
+    frame(),
+    read(0).slice(0, 16 * state.model.slots.length)
+  )
+  playClip(world, member, crowd.clips[1], { time: 0.25 })
+  const walking = poseFrom(10)
+  playClip(world, member, crowd.clips[2], { layer: 1, mask: 'Spine' })
+  Translation.x[findNode(world, member, 'Head')] = 5
+  expectClose(poseFrom(20.001), poseFrom(19.999), 1e-3)
+  expectClose(poseFrom(100), walking, 1e-4)
+})
+
+test('a socket follows a call at once, and takes the parts under it along when it is removed', () => {
+  const { world, crowd, add, frame, position } = createScene({ nodes: ['LeftHand'] })
+  const member = add()
+  const hand = findNode(world, member, 'LeftHand')
+  const clip = moveTo('Hips', [0, 0, 0, 0, 0, 8])
+  playClip(world, member, clip)
+  blendClip(world, member, clip, { time: 0.5 })
+  transformSystem(world)
+  expect(position(hand)[2]).toBe(4)
+  const showsShield = () => (frame(), crowd.object.children.some(({ name, visible }) => visible && name === 'Shield'))
+  expect([showsShield(), (removeEntity(world, hand), showsShield())]).toEqual([true, false])
+})
+
 test('the table stays within 16 MiB, and clips that are no longer shown make way', () => {
   const { world, add, frame, isShared, state } = createScene({ nodes: [], sharePosesBeyond: 0 })
   const members = [add(), add()]
@@ -275,6 +305,22 @@ describe.each([undefined, []])('bounds, with the nodes %j', (nodes) => {
       expect(radiusOf(world, member)).toBe(7)
     },
   )
+
+  test("hold a rest weight beside a clip's, and any weights that the user sets", () => {
+    const scene = new Mesh(new BoxGeometry(0, 0, 0))
+    scene.geometry.morphAttributes.position = Array(3).fill(
+      new BoxGeometry(0, 0, 0).translate(3, 0, 0).attributes.position,
+    )
+    Object.assign(scene, { name: 'Blob', morphTargetInfluences: [1, 0, 0] })
+    const animations = [0, 1, 2].map(
+      (target) => new AnimationClip('', 1, [new NumberKeyframeTrack(`.morphTargetInfluences[${target}]`, [0], [1])]),
+    )
+    const { world, add } = createScene({ nodes: nodes && ['Blob'] }, {}, { scene, animations })
+    const member = add()
+    const before = radiusOf(world, member)
+    getMorphWeights(world, findNode(world, member, 'Blob'))
+    expect([before, radiusOf(world, member)]).toEqual([6, 9])
+  })
 
   test('are tight for one morph target a frame, and grow for a clip that shows them all at once', () => {
     const scene = new Mesh(new BoxGeometry(2, 2, 2))

@@ -109,9 +109,12 @@ function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycas
   if (member.isStale) member.refresh()
   const toWorld = new Matrix4().fromArray(worlds, 16 * member.root)
   const palette = findPalette(member, toWorld)
-  const levels = switches.map((each) => {
-    const distance = new Vector3(...each.origin).applyMatrix4(toWorld).distanceTo(raycaster.ray.origin)
-    return chooseLevel(each, Float64Array.of(distance), 0)
+  const levels = switches.map((each, at) => {
+    const eid = member.entityOf(each.node)
+    const place = eid
+      ? new Vector3().fromArray(worlds, 16 * eid + 12)
+      : new Vector3(...each.origin).applyMatrix4(toWorld)
+    return chooseLevel(each, Float64Array.of(place.distanceTo(raycaster.ray.origin)), member.levels[at])
   })
   for (const [index, part] of parts.entries()) {
     const { level, hasOwnWeights, weightsAt } = layout.parts[index]

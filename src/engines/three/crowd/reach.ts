@@ -60,9 +60,5 @@ export function findReach(model: ThreeModel, clips: readonly Clip[]): Reach {
   const vertices = model.parts.flatMap((part) =>
     measurePart(model, part, (target) => driven.has(`${part.node} ${target}`)),
   )
-  return new Reach(
-    model,
-    vertices,
-    new Map([...matches].map(([clip, { lanes }]) => [clip, extremesOf(nodes.length, lanes)])),
-  )
+  return new Reach(model, vertices, new Map([...matches].map(([clip, { lanes }]) => [clip, extremesOf(model, lanes)])))
 }

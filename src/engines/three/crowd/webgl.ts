@@ -11,6 +11,9 @@ import { buildCrowd, type Crowd, type CrowdModel } from './crowds.js'
 
 const MAIN = /void\s+main\s*\(\s*\)\s*\{/
 
+const MATRIX_UNIFORM = /uniform\s+(?:\w+p\s+)?(mat[34])\s+(modelMatrix|modelViewMatrix|normalMatrix)\s*;/g
+
+/** After it, the names of the object's matrices stand for the member's. */
 const VERTEX_HEADER = /* glsl */ `
 uniform highp sampler2D crowdRecords, crowdTable, crowdMorphs;
 uniform int crowdRecordsAt, crowdRecordTexels, crowdLevel, crowdLookAt, crowdWeightsAt, crowdRigidSlot, crowdMorphCount;
@@ -25,6 +28,25 @@ vec4 crowdTexel(highp sampler2D list, int index) {
 mat4 crowdMatrixAt(highp sampler2D list, int at) {
   return transpose(mat4(crowdTexel(list, at), crowdTexel(list, at + 1), crowdTexel(list, at + 2), vec4(0.0, 0.0, 0.0, 1.0)));
 }
+
+float crowdSide() {
+  return modelMatrix[0][0];
+}
+
+mat4 crowd_modelMatrix, crowd_modelViewMatrix;
+mat3 crowd_normalMatrix;
+
+void crowdPlace(mat4 world) {
+  crowd_modelMatrix = world;
+  crowd_modelViewMatrix = modelViewMatrix * modelMatrix * world;
+  mat3 axes = mat3(crowd_modelViewMatrix);
+  mat3 cofactors = mat3(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
+  crowd_normalMatrix = cofactors / (determinant(axes) == 0.0 ? 1.0 : determinant(axes));
+}
+
+#define modelMatrix crowd_modelMatrix
+#define modelViewMatrix crowd_modelViewMatrix
+#define normalMatrix crowd_normalMatrix
 `
 
 const LISTED =
@@ -60,12 +82,12 @@ function poseMatrices(shaded: ShadedPart): string {
   return `mat4 crowdSkin = ${[...'xyzw'].map((at) => `crowdWeights.${at} * ${ofSlot(`int(crowdSlots.${at})`)}`).join(' + ')};`
 }
 
-/** It ends by declaring locals that hide the attributes and the matrices, so that the material's own code reads the member's. */
+/** It ends by declaring locals that hide the attributes, so that the material's own code reads the posed vertex. */
 const poseVertex = (shaded: ShadedPart): string => /* glsl */ `
 int crowdRecord = crowdRecordsAt + crowdRecordTexels * ${shaded.place.level < 0 ? 'gl_InstanceID' : LISTED};
 vec4 crowdLook = crowdTexel(crowdRecords, crowdRecord + crowdLookAt);
 vCrowdTint = crowdLook.rgb;
-if (crowdLook.w != modelMatrix[0][0]) {
+if (crowdLook.w != crowdSide()) {
   gl_Position = vec4(0.0, 0.0, 2.0, 1.0);
   return;
 }
@@ -75,18 +97,13 @@ vec3 crowdNormal = normal;
 mat4 crowdWorld = crowdMatrixAt(crowdRecords, crowdRecord);
 ${shaded.part.morphs ? morph(shaded) : ''}
 ${poseMatrices(shaded)}
-mat4 crowdToView = modelViewMatrix * modelMatrix * crowdWorld;
-mat3 crowdAxes = mat3(crowdToView);
+crowdPlace(crowdWorld);
 vec3 position = (crowdSkin * vec4(crowdPosition, 1.0)).xyz;
 vec3 normal = mat3(crowdSkin) * crowdNormal;
 #ifdef USE_TANGENT
 vec4 crowdTangent = vec4(mat3(crowdSkin) * tangent.xyz, tangent.w);
 vec4 tangent = crowdTangent;
 #endif
-mat4 modelMatrix = crowdWorld;
-mat4 modelViewMatrix = crowdToView;
-mat3 normalMatrix = mat3(cross(crowdAxes[1], crowdAxes[2]), cross(crowdAxes[2], crowdAxes[0]), cross(crowdAxes[0], crowdAxes[1]));
-normalMatrix /= determinant(crowdAxes) == 0.0 ? 1.0 : determinant(crowdAxes);
 `
 
 function shade<Shaded extends Material>(material: Shaded, shaded: ShadedPart): Shaded {
@@ -110,8 +127,14 @@ function shade<Shaded extends Material>(material: Shaded, shaded: ShadedPart): S
   material.onBeforeCompile = (shader, renderer): void => {
     onBeforeCompile.call(material, shader, renderer)
     for (const [name, value] of Object.entries(uniforms)) shader.uniforms[name] = { value }
-    shader.vertexShader = shader.vertexShader.replace(MAIN, (main) => VERTEX_HEADER + main + posing)
+    // A fragment shader that asks for one of the matrices is handed the member's.
+    const passed = new Map([...shader.fragmentShader.matchAll(MATRIX_UNIFORM)].map(([, type, name]) => [name, type]))
+    const declarations = [...passed].map(([name, type]) => `flat varying ${type} vCrowd_${name};\n`).join('')
+    const assignments = [...passed.keys()].map((name) => `vCrowd_${name} = ${name};\n`).join('')
+    shader.vertexShader =
+      VERTEX_HEADER + declarations + shader.vertexShader.replace(MAIN, (main) => main + posing + assignments)
     shader.fragmentShader = shader.fragmentShader
+      .replace(MATRIX_UNIFORM, '\nflat varying $1 vCrowd_$2;\n#define $2 vCrowd_$2\n')
       .replace(MAIN, 'varying vec3 vCrowdTint;\n$&')
       .replace('#include <color_fragment>', '$&\ndiffuseColor.rgb *= vCrowdTint;')
   }
