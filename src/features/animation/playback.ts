@@ -201,7 +201,11 @@ export class Playback {
     const { duration, time } = this
     this.laps = 0
     if (time >= 0 && time < duration) return
-    if (this.loops && duration > 0) this.laps = Math.floor(time / duration)
+    if (this.loops && duration > 0) {
+      this.laps = Math.floor(time / duration)
+      // A rounding error below 0 would otherwise come out as the clip's end, which a loop never shows.
+      if (time - duration * this.laps >= duration) this.laps++
+    }
     this.time = Math.min(Math.max(time - duration * this.laps, 0), duration)
   }
 }

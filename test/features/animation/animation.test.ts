@@ -317,3 +317,11 @@ test('a clone that finds no room for its animator leaves no entity behind', () =
   step(1)
   expect([getAllEntities(world).length, position(hand)[0]]).toEqual([count, 4])
 })
+
+test('a loop that runs back to its start is at 0, though rounding takes it a little further', () => {
+  const { world, body, hand, play, step, position } = createRig()
+  play(SLIDE, { time: 0.3, speed: -1 })
+  step(0.1 + 0.2)
+  expect(getClipTime(world, body, SLIDE)).toBe(0)
+  expectClose(position(hand), [0, 0, 0])
+})
