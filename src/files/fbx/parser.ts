@@ -40,6 +40,11 @@ export type ParsedTransform = Transforms.FBXNodeTransformData
 export type ParsedStack = Animation.FBXAnimationStackData
 export type ParsedCurves = Animation.FBXCurveNodeData
 
+/** By name: the first value of each of a record's properties, as a number. */
+export function numbersIn(record: ParsedRecord | undefined, parser: Parser): Map<string, number> {
+  return new Map(parser.getPropertyEntries(record).map(({ name, values }) => [name, Number(values[0])]))
+}
+
 /** The record with that name, and then the one inside it with the next name, and so on. */
 export function findRecord(records: readonly ParsedRecord[], ...path: string[]): ParsedRecord | undefined {
   let found: ParsedRecord | undefined

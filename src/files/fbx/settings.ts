@@ -1,5 +1,5 @@
 // A file's axes, unit and frame rate.
-import { findRecord, type ParsedDocument, type Parser } from './parser.js'
+import { findRecord, numbersIn, type ParsedDocument, type Parser } from './parser.js'
 
 /** A direction in the file's space. */
 export type FbxAxis = 'x' | 'y' | 'z' | '-x' | '-y' | '-z'
@@ -22,7 +22,7 @@ export function readSettings({ nodes }: ParsedDocument, parser: Parser): Setting
   // Version 6100 keeps them among its objects, and its frame rate elsewhere again.
   const record = findRecord(nodes, 'GlobalSettings') ?? findRecord(nodes, 'Objects', 'GlobalSettings')
   const oldRate = Number(findRecord(nodes, 'Version5', 'Settings', 'FrameRate')?.properties[0]?.value)
-  const values = new Map(parser.getPropertyEntries(record).map(({ name, values }) => [name, Number(values[0])]))
+  const values = numbersIn(record, parser)
   const rate = oldRate || FRAME_RATES[values.get('TimeMode') ?? 0] || values.get('CustomFrameRate')!
 
   const letters = AXES.map((name, axis) => 'xyz'[values.get(name) ?? axis])

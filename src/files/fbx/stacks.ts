@@ -3,6 +3,7 @@ import { vec3 } from 'gl-matrix'
 import { nameIn, type Model } from './models.js'
 import {
   findRecord,
+  numbersIn,
   type ParsedDocument,
   type ParsedObjects,
   type ParsedRecord,
@@ -52,7 +53,7 @@ const isSpan = ([start, stop]: number[]): boolean => stop > start
 
 /** The parser takes whichever span comes last, but the local one is the take's. An end that is left out is 0. */
 function keepOwnSpan(stack: ParsedRecord, take: ParsedRecord | undefined, parser: Parser): void {
-  const times = new Map(parser.getPropertyEntries(stack).map(({ name, values }) => [name, Number(values[0])]))
+  const times = numbersIn(stack, parser)
   const spans = ['Local', 'Reference'].map((kind) => ['Start', 'Stop'].map((end) => times.get(kind + end) ?? 0))
   const span = [...spans, ...['LocalTime', 'ReferenceTime'].map((name) => spanIn(take, name))].find(isSpan) ?? []
   const entries = span.slice(0, 2).map((time, end): ParsedRecord => {

@@ -1,12 +1,8 @@
 // Turns a pose, or the matrices of entities, into a palette in the model's space. Its twin is ../twin.ts.
 import { multiply, storeMatrix, transform, transformAxis } from '../../../update/simd/assembly/matrix'
 import { add, mul, sub } from '../../../update/simd/assembly/vectors'
+import { word } from '../../animation/assembly/words'
 import { Joint, MATRIX_TEXELS } from '../format'
-
-// @inline
-function word(record: usize, member: i32): usize {
-  return load<usize>(record + (member << 2))
-}
 
 // An axis times one lane of a vector.
 
