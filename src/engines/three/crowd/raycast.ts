@@ -108,6 +108,8 @@ function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycas
   const { worlds, morphs } = crowdsOf(world)
   if (member.isStale) member.refresh()
   const toWorld = new Matrix4().fromArray(worlds, 16 * member.root)
+  const origin = new Vector3().setFromMatrixPosition(toWorld)
+  const sign = toWorld.determinant() < 0 ? -1 : 1
   const palette = findPalette(member, toWorld)
   const levels = switches.map((each, at) => {
     const eid = member.entityOf(each.node)
@@ -118,11 +120,11 @@ function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycas
   })
   for (const [index, part] of parts.entries()) {
     const { level, hasOwnWeights, weightsAt } = layout.parts[index]
-    const side = member.looks.texels[4 * index + 3] * (toWorld.determinant() < 0 ? -1 : 1)
+    const side = member.looks.texels[4 * index + 3] * sign
     if (!part.source.isMesh || side === 0 || !view.batches[index].plain.layers.test(raycaster.layers)) continue
     if (level >= 0 && !isChosen(layout.levels[level], levels)) continue
     const weights = hasOwnWeights ? morphs.of(member.entityOf(part.node)) : palettes.pose.subarray(4 * weightsAt)
-    const probe = pose(part, palette, weights, side, new Vector3().setFromMatrixPosition(toWorld))
+    const probe = pose(part, palette, weights, side, origin)
     const found: Intersection[] = []
     probe.raycast(raycaster, found)
     for (const { distance, point, face, faceIndex } of found) {
