@@ -153,6 +153,18 @@ describe('room', () => {
     expect([arena.ownedBytes <= before, getMorphWeights(world, hand).length, position(hand)[0]]).toEqual([true, 0, 1])
   })
 
+  test("a frame's poses move out of the room that they borrowed when it is wanted, and stay the same", () => {
+    const { world, frame, fill } = createScene({ capacity: 2000, featureMemory: 2 ** 20 })
+    const crowd = createCrowd(world, createBox())
+    for (let x = 0; x < 600; x++) spawnMember(world, crowd, { position: [x / 600, 0, -5] })
+    const { texels } = crowdsOf(world).crowds[0].records
+    const draw = () => (crowdSystem(frame(), new PerspectiveCamera()), texels.floats.slice(0, 4 * texels.length))
+    const inPlace = draw()
+    expect(texels.address).not.toBe(0)
+    fill()
+    expect([texels.address, texels.floats.slice(0, inPlace.length), draw()]).toEqual([0, inPlace, inPlace])
+  })
+
   test('a crowd gives up the room of members that have gone, and draws the rest', () => {
     const { world, frame, fill } = createScene({ capacity: 2000, featureMemory: 2 ** 20 })
     const crowd = createCrowd(world, createBox())

@@ -24,8 +24,8 @@ export class Member {
   private sharesLooks = false
   /** By switch: the level that it showed last. */
   readonly levels: number[]
-  /** By slot: the entity, in the world's memory for the kernel. A lean member has none. */
-  joints: Int32Array | undefined = undefined
+  /** Where the kernel finds the entity of each slot. A lean member has none. */
+  readonly jointsAddress: number
   /** The one that it was made with. */
   animator: Animator | undefined = undefined
   /** Of a lean member: its playbacks whose joints are blended axis by axis. */
@@ -55,7 +55,7 @@ export class Member {
     this.hasUsersWeights = source?.hasUsersWeights ?? false
     this.drivenWeights = source?.drivenWeights ?? NONE
     if (source) this.sharesLooks = source.sharesLooks = true
-    if (!crowd.isLean) this.joints = owner.integers(slots.length, 'a crowd')
+    this.jointsAddress = crowd.isLean ? 0 : owner.allocate(4 * slots.length, 'a crowd')
     this.isStale = !source || source.isStale || !crowd.isLean || eids.includes(0)
     if (!source) this.refresh()
   }
@@ -68,7 +68,6 @@ export class Member {
 
   refresh(): void {
     const { texels, hidden } = this.ownLooks()
-    const { joints } = this
     const { nodes, parts, slots } = this.crowd.model
     // A node with no entity of its own goes with the socket above it.
     const gone: boolean[] = []
@@ -76,7 +75,8 @@ export class Member {
       ({ parent }, node) =>
         (gone[node] = this.crowd.entityIndexOf[node] < 0 ? Boolean(gone[parent]) : !this.entityOf(node)),
     )
-    if (joints) slots.forEach(({ node }, slot) => (joints[slot] = this.eids[node]))
+    if (!this.crowd.isLean)
+      new Int32Array(this.owner.arena.buffer, this.jointsAddress).set(slots.map(({ node }) => this.eids[node]))
     const isShown: boolean[] = []
     nodes.forEach(({ parent }, node) => (isShown[node] = !hidden[node] && (isShown[parent] ?? true)))
     parts.forEach(({ node, needs, isMirrored }, part) => {

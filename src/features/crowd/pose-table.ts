@@ -18,7 +18,7 @@ interface Entry {
 }
 
 export class PoseTable {
-  readonly texels = new Texels(MAX_ROWS)
+  readonly texels = new Texels(undefined, MAX_ROWS)
   /** By binding, and then by one more than the node of root motion. */
   private entries = new WeakMap<Binding, Entry[]>()
   private frame = 0
@@ -46,7 +46,7 @@ export class PoseTable {
   /** Where the pose is that is nearest to the playback's time, or −1 if its clip does not fit. */
   find(playback: Playback, rootMotion: RootMotion | undefined): number {
     const { binding } = playback
-    const poseTexels = this.palettes.pose.length / 4
+    const poseTexels = this.palettes.spare.length / 4
     const entry = this.entries.get(binding)?.[rootMotion ? rootMotion.node + 1 : 0] ?? this.fill(binding, rootMotion)
     if (entry.lastFrame !== this.frame) {
       entry.lastFrame = this.frame
@@ -59,14 +59,14 @@ export class PoseTable {
 
   private fill(binding: Binding, rootMotion: RootMotion | undefined): Entry {
     const { texels, palettes } = this
-    const start = texels.append((countPoses(binding) * palettes.pose.length) / 4)
+    const start = texels.append((countPoses(binding) * palettes.spare.length) / 4)
     const playback = new Playback(binding, binding.owner, 0)
     playback.loops = false
     playback.fadeTo(1, 0)
     for (let index = 0; start >= 0 && index < countPoses(binding); index++) {
       playback.seek(index / POSES_PER_SECOND)
-      palettes.ofClips(this.poser, [playback], NONE, rootMotion)
-      texels.floats.set(palettes.pose, 4 * start + index * palettes.pose.length)
+      palettes.ofClips(palettes.spareAddress, this.poser, [playback], NONE, rootMotion)
+      texels.floats.set(palettes.spare, 4 * start + index * palettes.spare.length)
     }
     if (start >= 0) texels.commit()
     const entries = this.entries.get(binding) ?? []

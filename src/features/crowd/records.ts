@@ -32,7 +32,7 @@ const distance = new Float64Array(1)
 const share = new Float64Array(1)
 
 export class Records {
-  readonly texels = new Texels()
+  readonly texels: Texels
   /** For the parts that all members have, and then for each level. */
   readonly counts: readonly Counts[]
   /** By part: bit 0 if some record shows it plain, and bit 1 if some shows it mirrored. */
@@ -43,6 +43,7 @@ export class Records {
     private readonly registry: CrowdRegistry,
     private readonly crowd: CrowdState,
   ) {
+    this.texels = new Texels(crowd.owner)
     this.sides = new Uint8Array(crowd.model.parts.length)
     this.counts = [0, ...crowd.layout.levels].map(() => ({ inView: 0, withCasters: 0 }))
   }
@@ -111,8 +112,11 @@ export class Records {
     const { model, layout } = this.crowd
     const looks = member.looks.texels
     const matrix = 16 * member.root
-    for (let row = 0; row < 3; row++)
-      for (let column = 0; column < 4; column++) floats[record + 4 * row + column] = worlds[matrix + 4 * column + row]
+    for (let column = 0, from = matrix; column < 4; column++, from += 4) {
+      floats[record + column] = worlds[from]
+      floats[record + 4 + column] = worlds[from + 1]
+      floats[record + 8 + column] = worlds[from + 2]
+    }
     const sign = isMirrored(worlds, matrix) ? -1 : 1
     for (let part = 0; part < model.parts.length; part++) {
       const { lookAt, weightsAt, hasOwnWeights } = layout.parts[part]
@@ -130,24 +134,33 @@ export class Records {
 
   /** Returns false if there is no room. */
   private writePose(member: Member, record: number, viewpoint: Viewpoint): boolean {
-    const { poser, palettes, isLean } = this.crowd
+    const { texels } = this
+    const { poser, palettes, layout, isLean } = this.crowd
     const playbacks = member.animator?.playbacks ?? NONE
     const shared = this.findShared(member, playbacks, viewpoint)
     if (shared >= 0 && share[0] === 1) return this.point(record, shared, 1)
-    if (isLean && playbacks.length === 0) {
-      if (this.restPoseAt < 0) palettes.ofClips(poser!, NONE, NONE)
-      if (this.restPoseAt < 0) this.restPoseAt = this.storePose()
-      return this.point(record, this.restPoseAt, 0)
-    }
-    if (isLean) palettes.ofClips(poser!, playbacks, member.withAngles, member.animator!.rootMotion)
-    if (!isLean && !palettes.ofEntities(member)) {
-      for (let at = 0; at < 12; at++) this.texels.floats[record + at] = Number(at % 5 === 0)
-    } else if (shared >= 0) {
-      const { floats } = this.crowd.table!.texels
-      const { pose } = palettes
-      for (let at = 0; at < pose.length; at++) pose[at] += share[0] * (floats[4 * shared + at] - pose[at])
-    }
-    return this.point(record, this.storePose(), 0)
+    const isAtRest = isLean && playbacks.length === 0
+    if (isAtRest && this.restPoseAt >= 0) return this.point(record, this.restPoseAt, 0)
+    const start = texels.append(layout.poseTexels)
+    if (start < 0) return false
+    if (isAtRest) this.restPoseAt = start
+    const out = texels.address === 0 ? palettes.spareAddress : texels.address + 16 * start
+    let isInModelSpace = true
+    if (isLean) palettes.ofClips(out, poser!, playbacks, member.withAngles, member.animator?.rootMotion)
+    else isInModelSpace = palettes.ofEntities(out, member)
+    const { floats } = texels
+    if (out === palettes.spareAddress) floats.set(palettes.spare, 4 * start)
+    if (!isInModelSpace) for (let at = 0; at < 12; at++) floats[record + at] = Number(at % 5 === 0)
+    else if (shared >= 0) this.ease(4 * start, 4 * shared)
+    return this.point(record, start, 0)
+  }
+
+  /** Takes a pose `share[0]` of the way to one in the table. */
+  private ease(own: number, shared: number): void {
+    const { floats } = this.texels
+    const table = this.crowd.table!.texels.floats
+    for (let at = 0; at < 4 * this.crowd.layout.poseTexels; at++)
+      floats[own + at] += share[0] * (table[shared + at] - floats[own + at])
   }
 
   /** The member's pose in the table, or −1. Leaves in `share[0]` how far its own has given way to that. */
@@ -163,16 +176,10 @@ export class Records {
     return heaviest ? table.find(heaviest, member.animator!.rootMotion) : -1
   }
 
-  private storePose(): number {
-    const start = this.texels.append(this.crowd.layout.poseTexels)
-    if (start >= 0) this.texels.floats.set(this.crowd.palettes.pose, 4 * start)
-    return start
-  }
-
   private point(record: number, pose: number, isInTable: number): boolean {
     this.texels.floats[record + 4 * POSE_AT] = pose
     this.texels.floats[record + 4 * POSE_AT + 1] = isInTable
-    return pose >= 0
+    return true
   }
 
   /** Chooses the member's levels, and adds its record to their lists. */

@@ -1,7 +1,8 @@
 // The JavaScript twin of assembly/kernel.ts.
 import { mat4 } from 'gl-matrix'
+import { invertOrZero } from '../../maths/inverse.js'
 import { multiplyAt } from '../../maths/multiply.js'
-import { newQuaternion, newVector } from '../../maths/scratch.js'
+import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
 import type { Storage } from '../../memory/storage.js'
 import { Joint, MATRIX_TEXELS } from './format.js'
 
@@ -9,6 +10,8 @@ import { Joint, MATRIX_TEXELS } from './format.js'
 export interface CrowdKernel {
   /** Fills a matrix for each joint, after the first, which is the model's. Parents come first. */
   place(matrices: number, joints: number, count: number, pose: number): void
+  /** Fills a `toModel` from a member's world matrix. Returns 0 if that is flattened, and so has no inverse. */
+  findModelSpace(toModel: number, matrix: number): number
   /**
    * Writes the rows of each listed matrix · its inverse bind matrix. `toModel` is 0, or takes them out of world space:
    * its last column is added to their origins, and then its axes act.
@@ -25,6 +28,7 @@ export interface CrowdKernel {
 
 const [translation, rotation, scale] = [newVector(), newQuaternion(), newVector()]
 const matrix = new Float32Array(16)
+const [world, inverse] = [newMatrix(), newMatrix()]
 
 export function createCrowdTwin({ buffer }: Storage): CrowdKernel {
   const floats = new Float32Array(buffer)
@@ -52,6 +56,12 @@ export function createCrowdTwin({ buffer }: Storage): CrowdKernel {
         multiplyAt(floats, out, floats, (matrices + words[joint + Joint.Parent]) >>> 2, matrix, 0)
         if (around) multiplyAt(floats, out, floats, out, floats, around + 16)
       }
+    },
+
+    findModelSpace(toModel, address): number {
+      const hasSpace = invertOrZero(inverse, read(world, address >>> 2))
+      for (let at = 0; at < 16; at++) floats[(toModel >>> 2) + at] = at < 12 ? inverse[at] : -world[at]
+      return Number(hasSpace)
     },
 
     writePalette(out, indices, count, matrices, inverseBinds, toModel): void {

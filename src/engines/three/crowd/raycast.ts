@@ -84,13 +84,15 @@ function heaviestSlot(part: Part, vertices: number[]): number {
   return [...totals].sort((a, b) => b[1] - a[1])[0][0]
 }
 
-/** The member's exact pose, as world matrices. It is also left in the crowd's `palettes`. */
+/** The member's exact pose, as world matrices. It is also left in the crowd's spare palette. */
 function findPalette(member: Member, toWorld: Matrix4): Matrix4[] {
   const { palettes, poser, model, isLean } = member.crowd
-  if (isLean) palettes.ofClips(poser!, member.animator?.playbacks ?? [], member.withAngles, member.animator?.rootMotion)
-  const isInModelSpace = isLean || palettes.ofEntities(member)
+  const { animator, withAngles } = member
+  if (isLean)
+    palettes.ofClips(palettes.spareAddress, poser!, animator?.playbacks ?? [], withAngles, animator?.rootMotion)
+  const isInModelSpace = isLean || palettes.ofEntities(palettes.spareAddress, member)
   return model.slots.map((_, slot) => {
-    const rows = palettes.pose.subarray(4 * MATRIX_TEXELS * slot, 4 * MATRIX_TEXELS * (slot + 1))
+    const rows = palettes.spare.subarray(4 * MATRIX_TEXELS * slot, 4 * MATRIX_TEXELS * (slot + 1))
     const matrix = new Matrix4().fromArray([...rows, 0, 0, 0, 1]).transpose()
     return isInModelSpace ? matrix.premultiply(toWorld) : matrix
   })
@@ -123,7 +125,7 @@ function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycas
     const side = member.looks.texels[4 * index + 3] * sign
     if (!part.source.isMesh || side === 0 || !view.batches[index].plain.layers.test(raycaster.layers)) continue
     if (level >= 0 && !isChosen(layout.levels[level], levels)) continue
-    const weights = hasOwnWeights ? morphs.of(member.entityOf(part.node)) : palettes.pose.subarray(4 * weightsAt)
+    const weights = hasOwnWeights ? morphs.of(member.entityOf(part.node)) : palettes.spare.subarray(4 * weightsAt)
     const probe = pose(part, palette, weights, side, origin)
     const found: Intersection[] = []
     probe.raycast(raycaster, found)

@@ -14,17 +14,21 @@ export class TexelTexture {
 
   constructor(private readonly texels: Texels) {
     this.texture = createTexture(texels.floats)
+    texels.moved = (): void => this.follow()
   }
 
   update(): void {
+    if (this.version === this.texels.version) return
+    this.version = this.texels.version
+    this.texture.needsUpdate = true
+  }
+
+  private follow(): void {
     const { texture } = this
-    const { floats, version } = this.texels
-    if (version === this.version) return
-    this.version = version
-    if (texture.image.data !== floats) {
-      texture.dispose()
-      texture.image = { data: floats, width: ROW_TEXELS, height: floats.length / floatsIn(1) }
-    }
+    const { floats } = this.texels
+    const height = floats.length / floatsIn(1)
+    if (height !== texture.image.height) texture.dispose()
+    texture.image = { data: floats, width: ROW_TEXELS, height }
     texture.needsUpdate = true
   }
 }

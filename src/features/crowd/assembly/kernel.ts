@@ -1,5 +1,7 @@
 // Turns a pose, or the matrices of entities, into a palette in the model's space. Its twin is ../twin.ts.
+import { invertOrZero } from '../../../update/simd/assembly/inverse'
 import { multiply, storeMatrix, transform, transformAxis } from '../../../update/simd/assembly/matrix'
+import { setScratch } from '../../../update/simd/assembly/memory'
 import { add, mul, sub } from '../../../update/simd/assembly/vectors'
 import { word } from '../../animation/assembly/words'
 import { Joint, MATRIX_TEXELS } from '../format'
@@ -56,6 +58,14 @@ export function place(matrices: usize, joints: usize, count: i32, pose: usize): 
     placeJoint(out, parent, pose + word(joints, Joint.Translation), rotation, pose + word(joints, Joint.Scale))
     if (around) multiply(out, out, around + 64)
   }
+}
+
+export function findModelSpace(toModel: usize, matrix: usize): bool {
+  setScratch(0)
+  invertOrZero(toModel, matrix)
+  const hasSpace = load<f32>(toModel, 60) != 0
+  v128.store(toModel, f32x4.neg(v128.load(matrix, 48)), 48)
+  return hasSpace
 }
 
 export function writePalette(
