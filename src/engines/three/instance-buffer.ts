@@ -21,8 +21,6 @@ interface InstancedMesh extends ThreeInstancedMesh {
   boundingSphere?: Ball | null
   boundingBox?: unknown
   readonly geometry?: { readonly boundingSphere: Ball | null }
-  readonly instanceColor?: { readonly array: Float32Array; needsUpdate: boolean } | null
-  readonly morphTexture?: { readonly image: { data: Float32Array; width: number }; needsUpdate: boolean } | null
 }
 
 /** Writes into a mesh's own array, which renderers hold on to, and keeps its bounds and its upload in step. */
@@ -46,16 +44,9 @@ export class InstanceBuffer {
     this.noteWrite(instance)
   }
 
-  /** Moves an instance, with its colour and morph weights. */
   move(from: number, to: number): void {
-    const { instanceMatrix, instanceColor, morphTexture } = this.mesh
-    const moveRow = (array: Float32Array, width: number): unknown =>
-      array.copyWithin(to * width, from * width, (from + 1) * width)
-    moveRow(instanceMatrix.array as Float32Array, 16)
+    ;(this.mesh.instanceMatrix.array as Float32Array).copyWithin(to * 16, from * 16, (from + 1) * 16)
     this.noteWrite(to)
-    if (instanceColor) moveRow(instanceColor.array, 3)
-    if (morphTexture) moveRow(morphTexture.image.data, morphTexture.image.width)
-    for (const data of [instanceColor, morphTexture]) if (data) data.needsUpdate = true
   }
 
   /** three.js computes the bounds again when it next needs them. */

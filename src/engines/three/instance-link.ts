@@ -5,6 +5,7 @@ import { warn } from '../../errors/errors.js'
 import { matricesOf } from '../../memory/storage.js'
 import type { Parts } from '../../world/state.js'
 import { InstanceBuffer, type ThreeInstancedMesh } from './instance-buffer.js'
+import { InstanceLooks } from './instance-looks.js'
 
 /** One place where an entity is drawn. An entity's places form a list. */
 export interface Place {
@@ -18,6 +19,7 @@ export class InstanceLink {
   /** By instance; 0 where the entity is gone. */
   readonly eids: EntityId[] = []
   readonly buffer: InstanceBuffer
+  private readonly looks: InstanceLooks
   private readonly ownCount: number
   /** Entities that match the query, but for which the mesh has no room. */
   private readonly waiting = new Set<EntityId>()
@@ -31,6 +33,7 @@ export class InstanceLink {
     private readonly query?: LiveQuery,
   ) {
     this.buffer = new InstanceBuffer(mesh)
+    this.looks = new InstanceLooks(mesh)
     this.ownCount = mesh.count
     mesh.count = 0
   }
@@ -39,6 +42,7 @@ export class InstanceLink {
     const instance = this.eids.push(eid) - 1
     this.places[eid] = { link: this, instance, next: this.places[eid] }
     this.mesh.count = instance + 1
+    if (this.query) this.looks.occupy(instance)
     this.buffer.write(instance, matricesOf(this.parts.storage, Id.LocalToWorld), eid * 16)
   }
 
@@ -51,10 +55,13 @@ export class InstanceLink {
     if (!this.query) return this.buffer.collapse(place.instance)
     const last = eids.pop()!
     this.mesh.count = eids.length
-    if (!last) return
-    eids[place.instance] = last
-    this.placeOf(last)!.instance = place.instance
-    this.buffer.move(eids.length, place.instance)
+    if (last) {
+      eids[place.instance] = last
+      this.placeOf(last)!.instance = place.instance
+      this.buffer.move(eids.length, place.instance)
+      this.looks.move(eids.length, place.instance)
+    }
+    this.looks.vacate(eids.length)
   }
 
   followQuery(): void {
@@ -77,6 +84,7 @@ export class InstanceLink {
     this.query?.stop()
     for (const eid of this.eids) this.unlist(eid)
     this.mesh.count = this.ownCount
+    this.looks.makeRoom(this.ownCount)
     this.buffer.upload()
     this.buffer.resetBounds()
   }

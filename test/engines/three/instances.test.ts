@@ -176,3 +176,39 @@ test.each([
   expect(() => linkInstancedMesh(world, mesh, entities)).toThrow(message)
   expect(frame()).toEqual([10, 20, 30, 40])
 })
+
+describe("an entity that takes a removed one's instance", () => {
+  const weighted = (...morphTargetInfluences) => Object.assign(new Mesh(), { morphTargetInfluences })
+  const colorOf = (mesh, instance) => [...mesh.instanceColor.array.subarray(instance * 3, instance * 3 + 3)]
+
+  function recycle(paint, prepare = () => {}) {
+    const { world, spawn, update, Translation } = setUp()
+    const [mesh, twin] = [0, 1].map(() => new InstancedMesh(undefined, undefined, 3))
+    for (const each of [mesh, twin]) prepare(each)
+    const eids = [spawn(), spawn()]
+    linkInstancedMesh(world, mesh, { query: [Translation] })
+    pushToThreeSystem(update())
+    for (const instance of [0, 1]) paint(mesh, instance)
+    paint(twin, 0)
+    removeEntity(world, eids[0])
+    spawn()
+    spawn()
+    pushToThreeSystem(update())
+    return { mesh, twin }
+  }
+
+  test.each([
+    ['an unpainted mesh', () => {}],
+    ['a mesh that was painted in advance', (mesh) => [0, 1, 2].forEach((at) => mesh.setColorAt(at, new Color('blue')))],
+  ])('has the colour of an unused one, in %s', (_, prepare) => {
+    const { mesh, twin } = recycle((each, instance) => each.setColorAt(instance, new Color('red')), prepare)
+    for (const instance of [0, 1, 2]) expect(colorOf(mesh, instance)).toEqual(colorOf(twin, instance))
+  })
+
+  test('is not morphed, and there is room for the weights of all that come later', () => {
+    const { mesh, twin } = recycle((each, instance) => each.setMorphAt(instance, weighted(0.5, 0.25)))
+    twin.setMorphAt(1, weighted(0, 0))
+    for (const each of [mesh, twin]) each.setMorphAt(2, weighted(0.75, 0))
+    expect(mesh.morphTexture.image).toEqual(twin.morphTexture.image)
+  })
+})
