@@ -5,6 +5,7 @@ import { newQuaternion, newVector } from '../../maths/scratch.js'
 import type { Xyz, Xyzw } from '../../maths/vectors.js'
 import { gatherLocals, scatterLocals } from '../fields.js'
 import { Local, type Driver, type Elements } from '../links/driver.js'
+import { newLocals } from '../links/local-values.js'
 import { defineOverrides, type Linked } from '../links/overrides.js'
 import {
   dependsOnMoreThanParent,
@@ -13,6 +14,7 @@ import {
   type BabylonMatrix,
   type BabylonTransformNode,
 } from './convert.js'
+import { composeLocalMatrix, removePivot } from './local-matrix.js'
 
 interface Vector extends Xyz {
   copyFromFloats(x: number, y: number, z: number): unknown
@@ -33,6 +35,7 @@ interface Internals extends BabylonTransformNode {
   readonly _absolutePosition: Vector
   readonly _usePivotMatrix: boolean
   readonly _nonUniformScaling: boolean
+  readonly _localMatrix: BabylonMatrix
   _worldMatrix: BabylonMatrix
   _childUpdateId: number
   _currentRenderId: number
@@ -41,12 +44,18 @@ interface Internals extends BabylonTransformNode {
   _worldMatrixDeterminantIsDirty: boolean
   _afterComputeWorldMatrix(): void
   _updateNonUniformScalingState(value: boolean): unknown
+  locallyTranslate(by: Xyz): unknown
+  setPositionWithLocalVector(position: Xyz): unknown
+  getPositionExpressedInLocalSpace(): unknown
+  resetLocalMatrix(independentOfChildren?: boolean): void
+  freezeWorldMatrix(matrix?: BabylonMatrix | null, decompose?: boolean): unknown
   dispose(): void
 }
 
 /** Of an axis's squared length. Float32 rounding stays under this. */
 const UNIFORM_TOLERANCE = 1e-4
 
+const locals = newLocals()
 const angles = newVector()
 const quaternion = newQuaternion()
 const rotation = { x: 0, y: 0, z: 0, w: 1 }
@@ -57,8 +66,21 @@ function renewAbsolutePosition(node: Internals): Vector {
   return node._absolutePosition
 }
 
-// Bones that are linked to a node, cloning and serializing all read these.
-const override = defineOverrides<Internals>(['position', 'rotation', 'rotationQuaternion', 'scaling'], (base) => ({
+/** Babylon makes this on its way to the world matrix, which it does not compute for a linked node. */
+function renewLocalMatrix(node: Linked<Internals>): Internals {
+  node._transformLink.showLocals()
+  BABYLON_DRIVER.readLocal(node, locals)
+  const matrix = composeLocalMatrix(node, locals, node._usePivotMatrix)
+  const elements = node._localMatrix.m as Elements
+  for (let at = 0; at < 16; at++) elements[at] = matrix[at]
+  node._localMatrix.markAsUpdated()
+  return node
+}
+
+/** Bones that are linked to a node use the getters. A `TransformNode` is cloned and serialized from its fields. */
+const READERS = ['position', 'rotation', 'rotationQuaternion', 'scaling', 'clone', 'serialize']
+
+const override = defineOverrides<Internals>(READERS, (base) => ({
   computeWorldMatrix(this: Linked<Internals>): BabylonMatrix {
     const link = this._transformLink
     if (link.isTwoWay) this.parent?.computeWorldMatrix()
@@ -71,6 +93,30 @@ const override = defineOverrides<Internals>(['position', 'rotation', 'rotationQu
   getAbsolutePosition(this: Internals): Vector {
     this.computeWorldMatrix()
     return renewAbsolutePosition(this)
+  },
+  locallyTranslate(this: Linked<Internals>, by: Xyz): unknown {
+    return base.locallyTranslate.call(renewLocalMatrix(this), by)
+  },
+  setPositionWithLocalVector(this: Linked<Internals>, position: Xyz): unknown {
+    return base.setPositionWithLocalVector.call(renewLocalMatrix(this), position)
+  },
+  getPositionExpressedInLocalSpace(this: Linked<Internals>): unknown {
+    return base.getPositionExpressedInLocalSpace.call(renewLocalMatrix(this))
+  },
+  // These two give the node another world matrix, which no push would reach.
+  resetLocalMatrix(this: Linked<Internals>, independentOfChildren?: boolean): void {
+    const pushed = this._worldMatrix
+    base.resetLocalMatrix.call(renewLocalMatrix(this), independentOfChildren)
+    this._worldMatrix = pushed
+  },
+  freezeWorldMatrix(this: Linked<Internals>, matrix?: BabylonMatrix | null, decompose?: boolean): unknown {
+    const pushed = this._worldMatrix
+    base.freezeWorldMatrix.call(this, matrix, decompose)
+    if (this._worldMatrix === pushed) return this
+    this._transformLink.saved = this._worldMatrix
+    this._worldMatrix = pushed
+    noteNewMatrix(this)
+    return this
   },
 }))
 
@@ -118,7 +164,9 @@ export const BABYLON_DRIVER: Driver<Internals> = {
   parentOf: (node) => node.parent,
   dependsOnOthers: (node) => isTransformNode(node) && dependsOnMoreThanParent(node),
   worldMatrix: freshWorldMatrix,
+  lastWorldMatrix: (node) => node.getWorldMatrix().m,
   hasPivot: (node) => node._usePivotMatrix,
+  removePivot,
   readLocal(node, out): void {
     gatherLocals(out, node._position, readRotation(node), node._scaling)
     for (let at = Local.Scale; at < Local.Length; at++) out[at] *= node.scalingDeterminant
@@ -146,16 +194,19 @@ export const BABYLON_DRIVER: Driver<Internals> = {
     override(link)
     return node._worldMatrix.m as Float32Array
   },
-  afterPush({ thing }): void {
+  afterPush({ thing, isTwoWay }): void {
+    // A parent's `resetLocalMatrix` reads it with no call that could be overridden.
+    if (isTwoWay) renewLocalMatrix(thing as Linked<Internals>)
     noteNewMatrix(thing)
     const listeners = thing.onAfterWorldMatrixUpdateObservable
     if (listeners.observers.length > 0) listeners.notifyObservers(thing)
   },
   giveBack({ thing, saved }): void {
-    if (saved) thing._worldMatrix = saved as BabylonMatrix
+    const frozen = thing.isWorldMatrixFrozen && (saved as BabylonMatrix | undefined)
+    if (frozen) thing._worldMatrix = frozen
     noteNewMatrix(thing)
     renewAbsolutePosition(thing)
-    thing._isDirty = !saved
+    thing._isDirty = !frozen
     thing._currentRenderId = -1
   },
   remove: (node) => node.dispose(),

@@ -43,9 +43,15 @@ export interface Driver<Thing> extends BaseDriver<Thing> {
   /** What the engine would do to the object's matrix that a push does not, completing "Its object …". */
   limitOf(thing: Thing): string | undefined
   worldMatrix(thing: Thing): ArrayLike<number>
+  /** The world matrix as the engine has it, with no update forced. */
+  lastWorldMatrix(thing: Thing): ArrayLike<number>
   /** What the engine multiplies the object's local matrix by, if that is not its parent's world matrix. */
   spaceOf?(thing: Thing): ArrayLike<number> | undefined
   hasPivot?(thing: Thing): boolean
+  /** Turns the local matrix of an object with a pivot into the product of its position, rotation and scale. */
+  removePivot?(thing: Thing, matrix: Float64Array): void
+  /** Whether the engine does for the object what `ParentScaleInverse` does for an entity. */
+  cancelsParentScale?(thing: Thing): boolean
   readLocal(thing: Thing, out: Float64Array): void
   writeLocal(thing: Thing, values: Float64Array): void
 
@@ -53,6 +59,6 @@ export interface Driver<Thing> extends BaseDriver<Thing> {
   takeOver(link: PushLink<Thing>): Elements
   /** Does the rest of what the engine does when an object has moved, for links with `needsNotice`. */
   afterPush(link: PushLink<Thing>): void
-  /** Must run no code of the user's. */
-  giveBack(link: PushLink<Thing>): void
+  /** With `isAsLinked`, the object has just got back the local values that it came with. Must run no code of the user's. */
+  giveBack(link: PushLink<Thing>, isAsLinked: boolean): void
 }

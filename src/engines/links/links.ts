@@ -13,6 +13,7 @@ import type { TransformState } from '../../world/state.js'
 import { addToWriteGroup } from '../../world/write-groups.js'
 import { QueryLinks } from './by-query.js'
 import type { BaseDriver, LinkOptions } from './driver.js'
+import { Failures } from './failures.js'
 import { pushLinkOf } from './overrides.js'
 
 /** A chain of objects may alternate this often between pushed and pulled, before it is taken for a loop. */
@@ -32,6 +33,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
   private readonly owned = new Map<EntityId, Thing>()
   private readonly abandoned = new Set<Thing>()
   readonly moved: MoveLog
+  protected readonly failures = new Failures()
   private hasPulledAgain = false
   private readonly warned = new Set<string>()
 
@@ -96,12 +98,14 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
     this.pulled.forEach(this.pullOne)
     this.pullLocals()
     finishEdit(this.parts)
+    this.failures.throwFirst()
   }
 
-  /** An error of the user's `create` or `destroy` comes once all else is pushed. */
+  /** An error of the user's `create`, `destroy` or listeners comes once all else is pushed. */
   push(): void {
     const { updater, backend } = this.parts
     const errors = this.queries.follow()
+    if (errors) this.failures.add(errors[0])
     this.beforePush()
     for (let round = 1; !this.moved.isEmpty; round++) {
       this.pushMoved()
@@ -115,7 +119,8 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
       break
     }
     if (this.abandoned.size > 0) this.removeAbandoned()
-    if (errors) throw errors[0]
+    this.failures.retry(this.moved)
+    this.failures.throwFirst()
   }
 
   /** Whether the entity has a link. */
@@ -133,6 +138,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
   released(): void {
     this.removeAbandoned()
     this.queries.stopAll()
+    this.failures.throwFirst()
   }
 
   /** Local values may change while the world matrix does not, as under `keepWorld`. */
@@ -161,7 +167,14 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
   protected abstract worldMatrixOf(thing: Thing): ArrayLike<number> | undefined
 
   private removeAbandoned(): void {
-    for (const thing of this.abandoned) if (this.abandoned.delete(thing)) this.remove(thing)
+    for (const thing of this.abandoned) {
+      this.abandoned.delete(thing)
+      try {
+        this.remove(thing)
+      } catch (error) {
+        this.failures.add(error)
+      }
+    }
   }
 
   private drop(eid: EntityId): void {
@@ -178,7 +191,12 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
 
   private readonly pullOne = (thing: Thing, eid: EntityId): void => {
     const { storage, edits } = this.parts
-    const matrix = this.worldMatrixOf(thing)
+    let matrix: ArrayLike<number> | undefined
+    try {
+      matrix = this.worldMatrixOf(thing)
+    } catch (error) {
+      this.failures.add(error)
+    }
     if (!matrix) return
     pulledMatrix.set(matrix)
     if (!matricesDiffer(pulledMatrix, 0, matricesOf(storage, Id.LocalToWorld), eid * 16)) return

@@ -80,10 +80,17 @@ export class MatrixLinks<Thing extends object> extends EngineLinks<Thing> implem
       for (let rest = bits & noticed[word]; rest; rest &= rest - 1) {
         // The engine's own listeners may have unlinked it.
         const link = links[(word << 5) + lowestBit(rest)]
-        if (link?.isTwoWay) link.pushLocals()
-        if (link?.needsNotice) driver.afterPush(link)
+        if (!link) continue
+        try {
+          if (link.isTwoWay) link.pushLocals()
+          if (link.needsNotice) driver.afterPush(link)
+        } catch (error) {
+          this.failures.addPush(error, link.eid)
+        }
       }
     }
+    // A listener may have asked for local values while only some of the matrices were there.
+    this.pushes++
   }
 
   protected pullLocals(): void {

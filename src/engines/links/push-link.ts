@@ -1,10 +1,11 @@
 import type { EntityId } from 'bitecs'
 import { mat4 } from 'gl-matrix'
-import { MATRIX, toMask } from '../../components/catalog.js'
+import { has, MATRIX, toMask } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
 import type { EditingParts } from '../../hierarchy/edits.js'
 import { invertOrZero } from '../../maths/inverse.js'
 import { newMatrix } from '../../maths/scratch.js'
+import { hasBit } from '../../memory/bitset.js'
 import type { MoveLog } from '../../update/move-log.js'
 import { Local, type Driver, type Elements } from './driver.js'
 import {
@@ -16,12 +17,13 @@ import {
   writeEntityLocals,
 } from './local-values.js'
 import { pushLinkOf, removeOverrides } from './overrides.js'
+import { removeViews, type Views } from './views.js'
 
 /** What all of one engine's links in a world share. */
 export interface LinkContext<Thing> {
   readonly parts: EditingParts
   readonly driver: Driver<Thing>
-  /** Counts the pushes that had something to copy. */
+  /** Grows with each push that has something to copy. */
   readonly pushes: number
   readonly moved: MoveLog
   entityOf(thing: Thing): EntityId | null
@@ -29,7 +31,6 @@ export interface LinkContext<Thing> {
 }
 
 const COMPOSITES = toMask([Id.CompositeRotation, Id.CompositeScale])
-const NOT_IN_ENGINES = toMask([Id.ParentScaleInverse, Id.PostRotation])
 
 const current = newLocals()
 const wanted = newLocals()
@@ -44,6 +45,11 @@ function checksumOf(values: Float64Array): number {
   return sum
 }
 
+/** A quaternion is taken whole, and the rest axis by axis. */
+function endOfPart(from: Local): number {
+  return from === Local.Rotation ? Local.Scale : from + 1
+}
+
 /** An object whose world matrix comes from an entity. */
 export class PushLink<Thing> {
   readonly elements: Elements
@@ -53,9 +59,15 @@ export class PushLink<Thing> {
   hasWorkBelow = true
   /** Whatever else the driver must keep. */
   saved: unknown
+  views: Views | undefined
+  /** While this is set, a read leaves the local values as they are. */
+  holdsLocals = false
   readonly firstParent: Thing | null
   private readonly linkedAt: number
   private shownAt: number
+  /** The parent that the shown values are for, and its world matrix, unless that changes only with a push. */
+  private shownUnder: Thing | null = null
+  private shownSpace: Float64Array | undefined
   private readonly checksum: number
   private hadIgnoredWrite = false
   private wasAhead = false
@@ -71,7 +83,7 @@ export class PushLink<Thing> {
     readonly isTwoWay: boolean,
   ) {
     const { driver, parts } = context
-    this.saved = this.shown = this.kept = undefined
+    this.saved = this.views = this.shownSpace = this.shown = this.kept = undefined
     this.linkedAt = this.shownAt = context.pushes
     this.firstParent = driver.parentOf(thing)
     driver.readLocal(thing, current)
@@ -107,15 +119,19 @@ export class PushLink<Thing> {
     return this.wasAhead
   }
 
-  /** Brings a one-way object's local values up to date. That is too slow for every push, so readers ask for it. */
+  /**
+   * Brings a one-way object's local values up to date. That is too slow for every push, so readers ask for it.
+   * It undoes any write to them, which would otherwise reach a skin or a clone.
+   */
   showLocals(always = false): void {
-    const { driver, pushes } = this.context
-    if (this.isTwoWay || !this.wasPushed || (this.shownAt === pushes && !always)) return
-    this.shownAt = pushes
-    this.keepOwnLocals()
-    if (!this.findLocals() || (!always && !differIn(wanted, current, 0, Local.Length))) return
-    driver.writeLocal(this.thing, wanted)
-    driver.readLocal(this.thing, this.shown!)
+    if (this.isTwoWay || !this.wasPushed || this.holdsLocals) return
+    // Finding and writing the values runs engine code and listeners, which may read them.
+    this.holdsLocals = true
+    try {
+      this.renewLocals(always)
+    } finally {
+      this.holdsLocals = false
+    }
   }
 
   /** Copies to the entity what was written to the object, except where the user has written the entity too. */
@@ -125,9 +141,8 @@ export class PushLink<Thing> {
     if (!differIn(current, this.shown!, 0, Local.Length)) return
     readEntityLocals(parts, this.eid, ofEntity)
     readTrueLocals(parts, this.eid, wanted)
-    // A quaternion is taken whole, and the rest axis by axis.
     for (let from = 0, to; from < Local.Length; from = to) {
-      to = from === Local.Rotation ? Local.Scale : from + 1
+      to = endOfPart(from)
       if (!differIn(current, this.shown!, from, to) || differIn(ofEntity, this.kept!, from, to)) continue
       for (let at = from; at < to; at++) this.kept![at] = Math.fround((wanted[at] = current[at]))
     }
@@ -144,7 +159,7 @@ export class PushLink<Thing> {
     driver.readLocal(this.thing, current)
     wanted.set(current)
     for (let from = 0, to; from < Local.Length; from = to) {
-      to = from === Local.Rotation ? Local.Scale : from + 1
+      to = endOfPart(from)
       // A write since the pull waits for the next one, and a value that is right keeps its float64 digits.
       if (differIn(current, shown!, from, to)) continue
       for (let at = from; at < to; at++) if (Math.fround(current[at]) !== ofEntity[at]) wanted[at] = ofEntity[at]
@@ -157,25 +172,61 @@ export class PushLink<Thing> {
 
   giveBack(staysPut: boolean): void {
     const { driver } = this.context
+    this.holdsLocals = true
     if (!this.isTwoWay && staysPut) {
       if (this.wasPushed && this.splitMatrix(this.spaceAbove())) driver.writeLocal(this.thing, wanted)
     } else if (!this.isTwoWay && this.kept) {
+      driver.readLocal(this.thing, current)
       this.keepOwnLocals()
       driver.writeLocal(this.thing, this.kept)
     }
+    if (this.views) removeViews(this.thing as object, this.views)
     removeOverrides(this.thing as object)
-    driver.giveBack(this)
+    driver.giveBack(this, !this.isTwoWay && !staysPut && !this.hadIgnoredWrite)
   }
 
-  /** What differs from the values that this link showed is the object's own. */
+  private renewLocals(always: boolean): void {
+    const { driver, pushes } = this.context
+    const isStale = this.noteSpace() || this.shownAt !== pushes || always
+    this.shownAt = pushes
+    const isFound = isStale && this.findLocals()
+    driver.readLocal(this.thing, current)
+    if (!isStale && !this.isWritten()) return
+    if (!isFound) wanted.set(this.shown ?? current)
+    this.keepOwnLocals()
+    if (!always && !differIn(wanted, current, 0, Local.Length)) return
+    driver.writeLocal(this.thing, wanted)
+    driver.readLocal(this.thing, this.shown!)
+  }
+
+  /** Returns whether the object has another parent than at the last call, or the engine has moved that. */
+  private noteSpace(): boolean {
+    const { driver } = this.context
+    const parent = driver.parentOf(this.thing)
+    let isNew = parent !== this.shownUnder
+    this.shownUnder = parent
+    if (!parent || pushLinkOf(parent)?.context === this.context) return isNew
+    const now = driver.lastWorldMatrix(parent)
+    const last = (this.shownSpace ??= newMatrix())
+    for (let at = 0; at < 16; at++) {
+      isNew ||= last[at] !== now[at]
+      last[at] = now[at]
+    }
+    return isNew
+  }
+
+  /** What differs in `current` from the values that this link showed is the object's own. */
   private keepOwnLocals(): void {
-    this.context.driver.readLocal(this.thing, current)
     const isWritten = this.isWritten()
     const shown = (this.shown ??= current.slice())
     const own = (this.kept ??= current.slice())
     if (!isWritten) return
     this.hadIgnoredWrite = true
-    for (let at = 0; at < Local.Length; at++) if (current[at] !== shown[at]) own[at] = shown[at] = current[at]
+    for (let from = 0, to; from < Local.Length; from = to) {
+      to = endOfPart(from)
+      if (!differIn(current, shown, from, to)) continue
+      for (let at = from; at < to; at++) own[at] = shown[at] = current[at]
+    }
   }
 
   /** Whether `current` differs from what this link last left in a one-way object. */
@@ -193,13 +244,23 @@ export class PushLink<Thing> {
     const isSameSpace = entityParent
       ? !ownSpace && parent && this.context.entityOf(parent) === entityParent
       : mat4.exactEquals(this.spaceAbove() as mat4, MATRIX.identity as mat4)
-    const foreign = driver.hasPivot?.(thing) ? NOT_IN_ENGINES : NOT_IN_ENGINES | COMPOSITES
     // Copying keeps the mirrors, zero scales and pivots that splitting a matrix would lose.
-    if (isSameSpace && parts.storage.localReads[eid] && !(parts.entities.mask[eid] & foreign)) {
+    if (isSameSpace && this.composesAlike()) {
       readEntityLocals(parts, eid, wanted)
       return true
     }
     return this.splitMatrix(this.spaceAbove())
+  }
+
+  /** Whether the engine would make the same of the entity's position, rotation and scale as the systems do. */
+  private composesAlike(): boolean {
+    const { driver, parts } = this.context
+    const { eid, thing } = this
+    const mask = parts.entities.mask[eid]
+    if (!parts.storage.localReads[eid] || hasBit(parts.storage.customInheritance, eid)) return false
+    if (has(mask, Id.PostRotation)) return false
+    if (has(mask, Id.ParentScaleInverse) && !driver.cancelsParentScale?.(thing)) return false
+    return Boolean(mask & COMPOSITES) === Boolean(driver.hasPivot?.(thing))
   }
 
   /** What the engine multiplies the object's local matrix by. */
@@ -214,7 +275,10 @@ export class PushLink<Thing> {
     matrix.set(above)
     if (!invertOrZero(space, matrix)) return false
     matrix.set(this.elements)
-    decomposeLocals(mat4.multiply(matrix, space, matrix) as Float64Array, wanted)
+    mat4.multiply(matrix, space, matrix)
+    const { driver } = this.context
+    if (driver.hasPivot?.(this.thing)) driver.removePivot!(this.thing, matrix)
+    decomposeLocals(matrix, wanted)
     return true
   }
 }

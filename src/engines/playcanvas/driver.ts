@@ -2,6 +2,7 @@ import type { Xyz, Xyzw } from '../../maths/vectors.js'
 import { gatherLocals, scatterLocals } from '../fields.js'
 import type { Driver, Elements } from '../links/driver.js'
 import { baseOf, defineOverrides, pushLinkOf, type Linked } from '../links/overrides.js'
+import { addViews, behindViews } from '../links/views.js'
 import { isOnScreen, type PlayCanvasNode } from './convert.js'
 
 /** PlayCanvas has no public way to set a world matrix, and its setters would lose shear. */
@@ -29,6 +30,13 @@ type Sync = (this: Internals) => void
 
 const LOCAL_READERS = ['Position', 'Rotation', 'Scale', 'EulerAngles', 'Transform'].map((name) => `getLocal${name}`)
 
+/** A particle emitter reads this field of its node. The engine's other parts use the getters. */
+const LOCAL_FIELDS = ['localScale']
+
+function renewLocalTransform(node: Internals): void {
+  node.localTransform.setTRS(node.localPosition, node.localRotation, behindViews(node).localScale)
+}
+
 /** An element's update also lays out its corners and its children, so it runs, on local values that give our matrix. */
 function syncElement(node: Linked<Internals>, engineSync: Sync): void {
   const { data } = node.worldTransform
@@ -46,11 +54,11 @@ function sync(this: Linked<Internals>): void {
   const link = this._transformLink
   if (link.saved && this.element) return syncElement(this, link.saved as Sync)
   if (link.isAheadOfEntity()) return baseOf(this)._sync!.call(this)
-  if (this._dirtyLocal) this.localTransform.setTRS(this.localPosition, this.localRotation, this.localScale)
+  if (this._dirtyLocal) renewLocalTransform(this)
   this._dirtyLocal = this._dirtyWorld = false
 }
 
-const override = defineOverrides<Internals>([...LOCAL_READERS, 'clone', '_cloneRecursively'], (base) => ({
+const override = defineOverrides<Internals>([...LOCAL_READERS, '_cloneInternal'], (base) => ({
   get _sync(): Sync {
     return sync as Sync
   },
@@ -74,11 +82,13 @@ export const PLAYCANVAS_DRIVER: Driver<Internals> = {
 
   parentOf: (node) => node.parent,
   worldMatrix: (node) => node.getWorldTransform().data,
+  lastWorldMatrix: (node) => node.getWorldTransform().data,
+  cancelsParentScale: (node) => node.scaleCompensation,
   spaceOf: (node) => (isOnScreen(node) ? node.element!._screenToWorld.data : undefined),
-  readLocal: (node, out) => gatherLocals(out, node.localPosition, node.localRotation, node.localScale),
+  readLocal: (node, out) => gatherLocals(out, node.localPosition, node.localRotation, behindViews(node).localScale),
   writeLocal(node, values): void {
-    scatterLocals(values, node.localPosition, node.localRotation, node.localScale)
-    node.localTransform.setTRS(node.localPosition, node.localRotation, node.localScale)
+    scatterLocals(values, node.localPosition, node.localRotation, behindViews(node).localScale)
+    renewLocalTransform(node)
   },
 
   takeOver(link): Elements {
@@ -89,6 +99,7 @@ export const PLAYCANVAS_DRIVER: Driver<Internals> = {
       delete node._sync
     }
     override(link)
+    addViews(link, LOCAL_FIELDS)
     return data
   },
   afterPush(link): void {

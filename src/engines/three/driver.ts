@@ -4,6 +4,7 @@ import type { Driver, Elements } from '../links/driver.js'
 import { decomposeLocals } from '../links/local-values.js'
 import { defineOverrides, pushLinkOf, type Linked } from '../links/overrides.js'
 import type { PushLink } from '../links/push-link.js'
+import { addViews, behindViews } from '../links/views.js'
 import type { ThreeObject } from './convert.js'
 
 /** What every real `Object3D` has, beyond what conversion reads. */
@@ -11,11 +12,23 @@ interface Object3D extends ThreeObject {
   readonly type?: string
   readonly parent: Object3D | null
   readonly children: readonly Object3D[]
+  readonly rotation: { _x: number; _y: number; _z: number }
   updateMatrix(): void
   updateMatrixWorld(force?: boolean): void
   dispatchEvent(event: { type: string }): void
   removeFromParent(): void
 }
+
+/** What a link gives back, beyond position, quaternion and scale. */
+interface Saved {
+  /** Where three.js will not compute it again. */
+  world: number[] | undefined
+  /** A quaternion forgets whole turns, and local values forget a matrix's shear. */
+  exact: { angles: Object3D['rotation']; matrix: number[] } | undefined
+}
+
+/** Exporters, `copy` and `toJSON` all read these. */
+const LOCAL_FIELDS = ['position', 'rotation', 'quaternion', 'scale', 'matrix']
 
 const matrix = newMatrix()
 
@@ -64,7 +77,7 @@ function updateChildren(link: PushLink<Object3D>): void {
   }
 }
 
-const override = defineOverrides<Object3D>(['clone', 'toJSON'], (base) => {
+const override = defineOverrides<Object3D>([], (base) => {
   const isPlain = base.updateMatrixWorld === rootPrototypeOf(base).updateMatrixWorld
   return {
     updateMatrixWorld(this: Linked<Object3D>): void {
@@ -75,6 +88,17 @@ const override = defineOverrides<Object3D>(['clone', 'toJSON'], (base) => {
     updateWorldMatrix(this: Linked<Object3D>, parents: boolean, children: boolean): void {
       if (parents) this.parent?.updateWorldMatrix(true, false)
       updateAround(this, base.updateWorldMatrix, false, children)
+    },
+    // Where `matrixAutoUpdate` is off, this call is what makes a write to `position` count as one.
+    updateMatrix(this: Linked<Object3D>): void {
+      const link = this._transformLink
+      const { holdsLocals } = link
+      link.holdsLocals = true
+      try {
+        base.updateMatrix.call(this)
+      } finally {
+        link.holdsLocals = holdsLocals
+      }
     },
     dispatchEvent(this: Object3D, event: { type: string }): void {
       if (event.type === 'childadded') reopenPathTo(this)
@@ -117,30 +141,51 @@ export const THREE_DRIVER: Driver<Object3D> = {
     object.updateWorldMatrix(true, false, true)
     return object.matrixWorld.elements
   },
-  hasPivot: (object) => Boolean(object.pivot),
+  lastWorldMatrix: (object) => object.matrixWorld.elements,
+  hasPivot: ({ pivot }) => Boolean(pivot && (pivot.x || pivot.y || pivot.z)),
+  removePivot({ pivot }, local): void {
+    const { x, y, z } = pivot!
+    local[12] += local[0] * x + local[4] * y + local[8] * z - x
+    local[13] += local[1] * x + local[5] * y + local[9] * z - y
+    local[14] += local[2] * x + local[6] * y + local[10] * z - z
+  },
   readLocal(object, out): void {
-    if (object.matrixAutoUpdate) return gatherLocals(out, object.position, object.quaternion, object.scale)
-    matrix.set(object.matrix.elements)
+    const own = behindViews(object)
+    if (object.matrixAutoUpdate) return gatherLocals(out, own.position, own.quaternion, own.scale)
+    matrix.set(own.matrix.elements)
     decomposeLocals(matrix, out)
   },
   writeLocal(object, values): void {
-    scatterLocals(values, object.position, object.quaternion, object.scale)
+    const own = behindViews(object)
+    const link = pushLinkOf(object)!
+    const saved = link.saved as Saved
+    if (!link.isTwoWay && !saved.exact) {
+      const { _x, _y, _z } = own.rotation
+      saved.exact = { angles: { _x, _y, _z }, matrix: Array.from(own.matrix.elements) }
+    }
+    scatterLocals(values, own.position, own.quaternion, own.scale)
     object.updateMatrix()
   },
 
   takeOver(link): Elements {
     const object = link.thing
     link.needsNotice = 'matrixWorldInverse' in object
-    // three.js will not compute these again.
-    if (!object.matrixWorldAutoUpdate) link.saved = Array.from(object.matrixWorld.elements)
+    const world = object.matrixWorldAutoUpdate ? undefined : Array.from(object.matrixWorld.elements)
+    link.saved = { world, exact: undefined } satisfies Saved
     override(link)
+    addViews(link, LOCAL_FIELDS)
     reopenPathTo(object.parent)
     return object.matrixWorld.elements
   },
   // A camera's view matrix is needed before the next render, for picking.
   afterPush: ({ thing }) => thing.updateWorldMatrix(false, false),
-  giveBack({ thing, saved }): void {
-    if (saved) Object.assign(thing.matrixWorld.elements, saved)
+  giveBack({ thing, saved }, isAsLinked): void {
+    const { world, exact } = saved as Saved
+    if (world) Object.assign(thing.matrixWorld.elements, world)
+    if (exact && isAsLinked) {
+      Object.assign(thing.rotation, exact.angles)
+      Object.assign(thing.matrix.elements, exact.matrix)
+    }
     thing.matrixWorldNeedsUpdate = true
     reopenPathTo(thing.parent)
   },

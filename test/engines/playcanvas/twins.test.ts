@@ -1,4 +1,4 @@
-import { getWorldPosition, validateTransforms } from 'bitecs-transforms'
+import { addTransform, getWorldPosition, validateTransforms } from 'bitecs-transforms'
 import * as ours from 'bitecs-transforms/playcanvas'
 import * as newest from 'playcanvas'
 import * as oldest from 'playcanvas-2.2'
@@ -9,8 +9,15 @@ import { expectClose, setUp } from '../../support/world.js'
 function createApp(pc) {
   const canvas = { id: '', width: 200, height: 100, getBoundingClientRect: () => ({ width: 200, height: 100 }) }
   const app = new pc.AppBase(canvas)
-  const componentSystems = [pc.ScreenComponentSystem, pc.ElementComponentSystem, pc.CameraComponentSystem]
+  const componentSystems = [
+    pc.ScreenComponentSystem,
+    pc.ElementComponentSystem,
+    pc.CameraComponentSystem,
+    pc.ParticleSystemComponentSystem,
+  ]
   app.init(Object.assign(new pc.AppOptions(), { graphicsDevice: new pc.NullGraphicsDevice(canvas), componentSystems }))
+  // The null device would otherwise make no emitters.
+  app.graphicsDevice.disableParticleSystem = false
   return app
 }
 
@@ -57,6 +64,51 @@ describe.each([
       }),
     }
     forSeeds(6, (random) => playTwins(kit, random))
+  })
+
+  function createTwins(prepare = () => {}) {
+    const { world, update } = setUp()
+    const [twin, linked] = [add(add(app.root)), add(add(app.root))]
+    for (const node of [twin, linked]) prepare(node)
+    const entities = ours.convertPlayCanvas(world, linked.parent)
+    for (const [node, eid] of entities) ours.linkPlayCanvas(world, eid, node)
+    function resize(size) {
+      twin.setLocalScale(size, size, size)
+      addTransform(world, entities.get(linked), { scale: [size, size, size] })
+      ours.pushToPlayCanvasSystem(update())
+      app.root.syncHierarchy()
+    }
+    return { twin, linked, resize }
+  }
+
+  test('a particle emitter is given the scale that was pushed', () => {
+    const { twin, linked, resize } = createTwins()
+    for (const node of [twin, linked]) node.addComponent('particlesystem', { numParticles: 1 })
+    function scaleOfParticles({ particlesystem: { emitter } }) {
+      emitter.addTime(0.1, false)
+      return emitter.material.getParameter('emitterScale').data
+    }
+    for (const size of [3, 4]) {
+      resize(size)
+      expectClose(scaleOfParticles(linked), scaleOfParticles(twin))
+    }
+  })
+
+  test('a copy of a pushed node has its values', () => {
+    const { twin, linked, resize } = createTwins()
+    resize(3)
+    const [wanted, actual] = [twin, linked].map((node) => new pc.GraphNode().copy(node).getLocalTransform().data)
+    expectClose(actual, wanted)
+  })
+
+  test("a clone of a node with scale compensation cancels its parent's scale once", () => {
+    const { twin, linked, resize } = createTwins((node) => {
+      node.parent.setLocalScale(2, 2, 2)
+      node.scaleCompensation = true
+    })
+    resize(3)
+    const clones = [twin, linked].map((node) => (node.parent.addChild(node.clone()), node.parent.children.at(-1)))
+    expectClose(clones[1].getWorldTransform().data, clones[0].getWorldTransform().data)
   })
 
   function createLabel() {

@@ -91,6 +91,15 @@ export class PlaneLink<Thing> {
     this.writeLocals(matrix)
   }
 
+  /** What a push wrote before it was cut short by an error must not pass for the user's write. */
+  noteBrokenWrite(): void {
+    const { driver, checksums } = this.context
+    if (driver.isDestroyed(this.thing)) return
+    driver.readLocal(this.thing, wanted)
+    this.exchange?.notePush(wanted, current)
+    storeChecksum(checksums, this.eid, wanted)
+  }
+
   giveBack(staysPut: boolean): void {
     const { driver } = this.context
     const isThere = !driver.isDestroyed(this.thing)
@@ -116,8 +125,11 @@ export class PlaneLink<Thing> {
 
   private write(values: Float64Array): void {
     this.isWriting = true
-    this.context.driver.writeLocal(this as PlaneLink<Thing & object>, values, current)
-    this.isWriting = false
+    try {
+      this.context.driver.writeLocal(this as PlaneLink<Thing & object>, values, current)
+    } finally {
+      this.isWriting = false
+    }
   }
 
   /** Whether the entities from the object's container down mirror the Y axis, so that a flip stays on its axis. */

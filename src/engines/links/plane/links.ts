@@ -118,7 +118,9 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
     const moved = this.moved.bits
     for (let word = -1; (word = extent.nextWord(word, moved)) >= 0;) {
       for (let bits = moved[word] & pushed[word]; bits; bits &= bits - 1) {
-        const link = links[(word << 5) + lowestBit(bits)]!
+        // The user's setters may have unlinked it.
+        const link = links[(word << 5) + lowestBit(bits)]
+        if (!link) continue
         this.pushOne(link)
         if (!link.inner) continue
         // An object whose entity is still must make up for its container's move.
@@ -140,6 +142,15 @@ export class PlaneLinks<Thing extends object> extends EngineLinks<Thing> {
   }
 
   private pushOne(link: PlaneLink<Thing>): void {
+    try {
+      this.place(link)
+    } catch (error) {
+      link.noteBrokenWrite()
+      this.failures.addPush(error, link.eid)
+    }
+  }
+
+  private place(link: PlaneLink<Thing>): void {
     if (!this.findLocal(link)) return
     link.wasPushed = true
     if (link.takesMatrix) {
