@@ -11,10 +11,14 @@ export interface ServedModule {
   close(): void
 }
 
-/** Serves a cross-origin isolated page on this machine, with a module's exports as the global `exposed`. */
-export async function serveModule(entry: string, onOtherPath?: RequestListener): Promise<ServedModule> {
+/** Serves a cross-origin isolated page on this machine, with a module's exports as the global `exposed`. `alias` swaps packages. */
+export async function serveModule(
+  entry: string,
+  onOtherPath?: RequestListener,
+  alias?: Record<string, string>,
+): Promise<ServedModule> {
   const options = { bundle: true, globalName: 'exposed', write: false, logLevel: 'error' } as const
-  const [script] = buildSync({ entryPoints: [entry], ...options }).outputFiles
+  const [script] = buildSync({ entryPoints: [entry], alias, ...options }).outputFiles
   const server = createServer((request, response) => {
     if (request.url === '/') response.writeHead(200, { ...ISOLATED, 'Content-Type': 'text/html' }).end(PAGE)
     else if (request.url === '/module.js')

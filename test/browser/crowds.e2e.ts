@@ -23,8 +23,8 @@ for (const kind of ['webgl', 'webgpu']) {
       assertSamePictures(`crowd-${kind}-${members}`, comparisons)
       // The floor; and seven materials, once plain and once mirrored.
       assert.equal(calls, 1 + 2 * 7)
-      // Six geometries, two textures of records, one of morph targets, and any table of poses.
-      assert.equal(freed, members === 'sharing' ? 10 : 9)
+      // Six geometries, two textures of records and one for the first shadows, one of morph targets, and any table of poses.
+      assert.equal(freed, members === 'sharing' ? 11 : 10)
     })
 
     test(`under ${kind}, ${members} members show the levels that three.js's LOD shows`, async () =>

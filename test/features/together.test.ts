@@ -159,7 +159,7 @@ describe('room', () => {
     for (let x = 0; x < 600; x++) spawnMember(world, crowd, { position: [x / 600, 0, -5] })
     const { texels } = crowdsOf(world).crowds[0].records
     const draw = () => (crowdSystem(frame(), new PerspectiveCamera()), texels.floats.slice(0, 4 * texels.length))
-    const inPlace = draw()
+    const [, inPlace] = [draw(), draw()]
     expect(texels.address).not.toBe(0)
     fill()
     expect([texels.address, texels.floats.slice(0, inPlace.length), draw()]).toEqual([0, inPlace, inPlace])

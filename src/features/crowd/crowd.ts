@@ -47,11 +47,14 @@ export class CrowdState {
   readonly poser: Poser | undefined
   readonly table: PoseTable | undefined
   readonly target: LeanTarget | undefined
-  readonly records: Records
+  /** For the main camera of this frame. */
+  records: Records
+  /** Counts the frames. */
+  frame = 0
   view: CrowdView | undefined
 
   constructor(
-    registry: CrowdRegistry,
+    readonly registry: CrowdRegistry,
     readonly owner: Owner,
     { model, reach, sockets, sharePosesBeyond }: CrowdPlan,
     /** The prefab that members are cloned from. */
@@ -73,7 +76,7 @@ export class CrowdState {
     if (this.isLean || shares) this.poser = new Poser(model, this.rig, owner, registry.animators.frame, registry.kernel)
     if (shares) this.table = new PoseTable(this.poser!, this.palettes)
     if (this.isLean) this.target = new LeanTarget(registry, this, this.poser!)
-    this.records = new Records(registry, this)
+    this.records = new Records(registry, this, owner)
   }
 
   /** Sets how many members there is room for, prefabs included, so that neither a frame nor a tag can run out. */

@@ -15,3 +15,9 @@ export const enum Joint {
 
 /** A palette's matrices are affine, so each is kept as its first three rows. */
 export const MATRIX_TEXELS = 3
+
+/** Bits for which way round a member, or one of its parts, is drawn. */
+export const enum Side {
+  Plain = 1,
+  Mirrored = 2,
+}

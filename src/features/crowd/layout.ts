@@ -1,7 +1,7 @@
-// Where everything lies in the two lists of texels that a crowd's shaders read. A texel is four floats.
+// Where everything lies in the lists of texels that a crowd's shaders read. A texel is four floats.
 //
-// The frame's list:   | where each level's list starts | records | the levels' lists | poses |
-// A record:           | three rows of the world matrix | its pose's place, and 1 if in the table | looks | own weights |
+// A camera's list:    | where each level's list starts | records | the levels' lists | poses |
+// A record:           | three rows of the world matrix | a `Pointer` to its pose | looks | own weights |
 // A pose:             | three rows for each slot | morph weights |
 //
 // A look is a part's tint, and then 1, −1 where it is mirrored, or 0 where it is hidden. The table holds poses alone.
@@ -11,6 +11,25 @@ import type { Model } from './model.js'
 
 /** In a record. */
 export const POSE_AT = MATRIX_TEXELS
+
+/** The four floats at `POSE_AT`. */
+export const enum Pointer {
+  /** Where the pose starts, in the list that `Source` names. */
+  Start,
+  Source,
+  /** Where the member's record was in the last frame's list, or −1. */
+  Previous,
+  /** How far the member's own pose has given way to a shared one, from 0 to 1. */
+  Share,
+}
+
+export const enum PoseSource {
+  /** The list that the record is in. */
+  Own,
+  Table,
+  /** The list of the frame's main camera. */
+  Frame,
+}
 
 export interface PartLayout {
   /** In a record. */

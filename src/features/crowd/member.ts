@@ -34,6 +34,9 @@ export class Member {
   drivenWeights: readonly { readonly node: number; readonly targets: readonly number[] }[] = NONE
   /** The user has a view of some of its morph weights. */
   hasUsersWeights: boolean
+  /** The last frame whose list had a record of it, and where that starts. */
+  frame = -1
+  record = 0
   /** The radius that the crowd gave it last. Any other is the user's. */
   radius: number
 

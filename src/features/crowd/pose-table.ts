@@ -32,22 +32,26 @@ export class PoseTable {
     private readonly palettes: Palettes,
   ) {}
 
-  /** Starts the table afresh if clips that are no longer shown keep out one that is. */
-  beginFrame(): void {
-    if (this.usedTexels + this.wantedTexels <= this.texels.capacity) {
+  /** Starts the table afresh, and returns true, if clips that are no longer shown keep out one that is. */
+  beginFrame(): boolean {
+    const restarts = this.usedTexels + this.wantedTexels <= this.texels.capacity
+    if (restarts) {
       this.entries = new WeakMap()
       this.texels.length = 0
     }
     this.usedTexels = 0
     this.wantedTexels = Infinity
     this.frame++
+    return restarts
   }
 
-  /** Where the pose is that is nearest to the playback's time, or −1 if its clip does not fit. */
-  find(playback: Playback, rootMotion: RootMotion | undefined): number {
+  /** Where the pose is that is nearest to the playback's time, or −1 if its clip is not in the table. */
+  find(playback: Playback, rootMotion: RootMotion | undefined, mayGrow: boolean): number {
     const { binding } = playback
     const poseTexels = this.palettes.spare.length / 4
-    const entry = this.entries.get(binding)?.[rootMotion ? rootMotion.node + 1 : 0] ?? this.fill(binding, rootMotion)
+    const known = this.entries.get(binding)?.[rootMotion ? rootMotion.node + 1 : 0]
+    if (!known && !mayGrow) return -1
+    const entry = known ?? this.fill(binding, rootMotion)
     if (entry.lastFrame !== this.frame) {
       entry.lastFrame = this.frame
       const texels = poseTexels * countPoses(binding)

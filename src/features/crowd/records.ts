@@ -1,11 +1,13 @@
-// Writes a frame's texels: a record for each member that is drawn, the levels' lists, and the poses.
+// Writes a camera's texels: a record for each member that is drawn, the levels' lists, and the poses.
 import { warnOnce } from '../../errors/notices.js'
 import { isMirrored } from '../../maths/axes.js'
+import type { Owner } from '../../memory/owner.js'
 import { playsAlone } from '../animation/commands.js'
 import type { Playback } from '../animation/playback.js'
 import type { CrowdState } from './crowd.js'
+import { Side } from './format.js'
 import { findHeaviest } from './heaviest.js'
-import { POSE_AT } from './layout.js'
+import { Pointer, POSE_AT, PoseSource } from './layout.js'
 import { chooseLevel, isChosen } from './levels.js'
 import { NONE, type Member } from './member.js'
 import type { CrowdRegistry } from './registry.js'
@@ -27,6 +29,9 @@ export interface Counts {
   withCasters: number
 }
 
+/** For `sides`: a look's 1 is plain, its −1 is mirrored, and its 0 is hidden. */
+const sideBit = (side: number): number => (side > 0 ? Side.Plain : side < 0 ? Side.Mirrored : 0)
+
 const ORIGIN = [0, 0, 0]
 const distance = new Float64Array(1)
 const share = new Float64Array(1)
@@ -35,15 +40,18 @@ export class Records {
   readonly texels: Texels
   /** For the parts that all members have, and then for each level. */
   readonly counts: readonly Counts[]
-  /** By part: bit 0 if some record shows it plain, and bit 1 if some shows it mirrored. */
+  /** By part: each `Side` that some record shows it with. */
   readonly sides: Uint8Array
   private restPoseAt = -1
+  /** The frame whose records a member's new one points back to, or −1 for none. */
+  private previousFrame = -1
 
   constructor(
     private readonly registry: CrowdRegistry,
     private readonly crowd: CrowdState,
+    readonly owner: Owner,
   ) {
-    this.texels = new Texels(crowd.owner)
+    this.texels = new Texels(owner)
     this.sides = new Uint8Array(crowd.model.parts.length)
     this.counts = [0, ...crowd.layout.levels].map(() => ({ inView: 0, withCasters: 0 }))
   }
@@ -56,15 +64,33 @@ export class Records {
     return Math.floor(room / (recordTexels + poseTexels + levels.length / 4))
   }
 
-  /** Takes the first `count` of `selected`, of which the first `inView` are seen and the rest only cast shadows. */
+  /**
+   * Takes the first `count` of `selected`, of which the first `inView` are seen and the rest only cast shadows. Writing
+   * the crowd's own `records` starts a frame. Any others borrow that frame's poses.
+   */
   write(selected: Int32Array, count: number, inView: number, viewpoint: Viewpoint): void {
-    this.crowd.table?.beginFrame()
+    const { crowd } = this
+    if (this === crowd.records) {
+      const hasLostPoses = crowd.table?.beginFrame()
+      this.previousFrame = hasLostPoses ? -1 : crowd.frame
+    }
     if (!this.tryToWrite(selected, count, inView, viewpoint)) {
       this.tryToWrite(selected, this.capacity, Math.min(inView, this.capacity), viewpoint)
       const problem = `A crowd can draw ${this.capacity} members with poses of their own, and has ${count} to draw`
       warnOnce(this.registry.parts, 'crowd-full', `${problem}. Lower its sharePosesBeyond, or make a second crowd.`)
     }
     if (count > 0) this.texels.commit()
+  }
+
+  /** Whether the frame's first `limit` records have all of the first `count` of `selected`. */
+  holds(selected: Int32Array, count: number, limit: number): boolean {
+    const { frame, layout } = this.crowd
+    const end = layout.recordsAt + limit * layout.recordTexels
+    for (let index = 0; index < count; index++) {
+      const member = this.registry.memberOf[selected[index]]!
+      if (member.frame !== frame || member.record >= end) return false
+    }
+    return true
   }
 
   /** Sets `distance[0]`, from the camera to a point in a member's space. */
@@ -84,6 +110,9 @@ export class Records {
     const { recordsAt, recordTexels, levels } = this.crowd.layout
     const listTexels = Math.ceil(count / 4)
     const listsAt = recordsAt + count * recordTexels
+    const isFrame = this === this.crowd.records
+    if (isFrame) this.crowd.frame++
+    const { frame } = this.crowd
     texels.length = 0
     this.restPoseAt = -1
     this.sides.fill(0)
@@ -96,12 +125,34 @@ export class Records {
     counts[0].withCasters = count
     for (let index = 0; index < count; index++) {
       const member = this.registry.memberOf[selected[index]]!
-      const record = 4 * (recordsAt + index * recordTexels)
+      const start = recordsAt + index * recordTexels
       if (member.isStale) member.refresh()
-      this.writeLooks(member, record)
-      if (!this.writePose(member, record, viewpoint)) return false
+      this.findShare(member, viewpoint)
+      if (isFrame || member.frame !== frame || !this.borrow(member, 4 * start)) {
+        this.writeLooks(member, 4 * start)
+        if (!this.writePose(member, 4 * start)) return false
+      }
+      if (isFrame) {
+        member.frame = frame
+        member.record = start
+      }
       if (levels.length > 0) this.list(member, index, index < inView, viewpoint)
     }
+    return true
+  }
+
+  /** Copies the member's record from the frame's, unless this camera is near enough to want a better pose. */
+  private borrow(member: Member, record: number): boolean {
+    const { floats } = this.texels
+    const { layout, records } = this.crowd
+    const source = records.texels.floats
+    const from = 4 * member.record
+    if (source[from + 4 * POSE_AT + Pointer.Share] > Math.fround(share[0])) return false
+    for (let at = 0; at < 4 * layout.recordTexels; at++) floats[record + at] = source[from + at]
+    const sourceAt = record + 4 * POSE_AT + Pointer.Source
+    if (floats[sourceAt] === PoseSource.Own) floats[sourceAt] = PoseSource.Frame
+    for (let part = 0; part < layout.parts.length; part++)
+      this.sides[part] |= sideBit(floats[record + 4 * layout.parts[part].lookAt + 3])
     return true
   }
 
@@ -124,7 +175,7 @@ export class Records {
       const side = sign * looks[4 * part + 3]
       for (let channel = 0; channel < 3; channel++) floats[record + 4 * lookAt + channel] = looks[4 * part + channel]
       floats[record + 4 * lookAt + 3] = side
-      if (side !== 0) sides[part] |= side > 0 ? 1 : 2
+      sides[part] |= sideBit(side)
       if (side === 0 || morphCount === 0 || !hasOwnWeights) continue
       const weights = morphs.of(member.entityOf(node))
       for (let target = 0; target < morphCount; target++)
@@ -133,14 +184,15 @@ export class Records {
   }
 
   /** Returns false if there is no room. */
-  private writePose(member: Member, record: number, viewpoint: Viewpoint): boolean {
+  private writePose(member: Member, record: number): boolean {
     const { texels } = this
     const { poser, palettes, layout, isLean } = this.crowd
     const playbacks = member.animator?.playbacks ?? NONE
-    const shared = this.findShared(member, playbacks, viewpoint)
-    if (shared >= 0 && share[0] === 1) return this.point(record, shared, 1)
+    const shared = share[0] > 0 ? this.findShared(member, playbacks) : -1
+    if (shared < 0) share[0] = 0
+    if (share[0] === 1) return this.point(member, record, shared, PoseSource.Table)
     const isAtRest = isLean && playbacks.length === 0
-    if (isAtRest && this.restPoseAt >= 0) return this.point(record, this.restPoseAt, 0)
+    if (isAtRest && this.restPoseAt >= 0) return this.point(member, record, this.restPoseAt, PoseSource.Own)
     const start = texels.append(layout.poseTexels)
     if (start < 0) return false
     if (isAtRest) this.restPoseAt = start
@@ -152,7 +204,7 @@ export class Records {
     if (out === palettes.spareAddress) floats.set(palettes.spare, 4 * start)
     if (!isInModelSpace) for (let at = 0; at < 12; at++) floats[record + at] = Number(at % 5 === 0)
     else if (shared >= 0) this.ease(4 * start, 4 * shared)
-    return this.point(record, start, 0)
+    return this.point(member, record, start, PoseSource.Own)
   }
 
   /** Takes a pose `share[0]` of the way to one in the table. */
@@ -163,22 +215,34 @@ export class Records {
       floats[own + at] += share[0] * (table[shared + at] - floats[own + at])
   }
 
-  /** The member's pose in the table, or −1. Leaves in `share[0]` how far its own has given way to that. */
-  private findShared(member: Member, playbacks: readonly Playback[], viewpoint: Viewpoint): number {
+  /** Sets `share[0]`: how far the member's own pose gives way to a shared one. */
+  private findShare({ root, animator }: Member, viewpoint: Viewpoint): void {
     const { table, sharePosesBeyond, isLean } = this.crowd
-    if (!table || playbacks.length === 0) return -1
-    this.measure(viewpoint, member.root, ORIGIN)
-    if (!(distance[0] > sharePosesBeyond)) return -1
-    const isAlone = playsAlone(playbacks)
-    const heaviest = isAlone ? playbacks[0] : findHeaviest(playbacks)
+    share[0] = 0
+    if (!table || !animator?.playbacks.length) return
+    this.measure(viewpoint, root, ORIGIN)
+    if (!(distance[0] > sharePosesBeyond)) return
     // A full member's joints may have been moved by hand.
-    share[0] = isAlone && isLean ? 1 : Math.min((distance[0] - sharePosesBeyond) / (EASING * sharePosesBeyond), 1)
-    return heaviest ? table.find(heaviest, member.animator!.rootMotion) : -1
+    if (isLean && playsAlone(animator.playbacks)) share[0] = 1
+    else share[0] = Math.min((distance[0] - sharePosesBeyond) / (EASING * sharePosesBeyond), 1)
   }
 
-  private point(record: number, pose: number, isInTable: number): boolean {
-    this.texels.floats[record + 4 * POSE_AT] = pose
-    this.texels.floats[record + 4 * POSE_AT + 1] = isInTable
+  /** The member's pose in the table, or −1. */
+  private findShared(member: Member, playbacks: readonly Playback[]): number {
+    const heaviest = playsAlone(playbacks) ? playbacks[0] : findHeaviest(playbacks)
+    // Other cameras come in the middle of a render, which may still need the table's texture as it is.
+    const mayGrow = this === this.crowd.records
+    return heaviest ? this.crowd.table!.find(heaviest, member.animator!.rootMotion, mayGrow) : -1
+  }
+
+  private point(member: Member, record: number, start: number, source: PoseSource): true {
+    const { floats } = this.texels
+    const pointer = record + 4 * POSE_AT
+    floats[pointer + Pointer.Start] = start
+    floats[pointer + Pointer.Source] = source
+    floats[pointer + Pointer.Previous] =
+      this.previousFrame >= 0 && member.frame === this.previousFrame ? member.record : -1
+    floats[pointer + Pointer.Share] = share[0]
     return true
   }
 

@@ -1,15 +1,18 @@
 // The JavaScript twin of assembly/kernel.ts.
 import { mat4 } from 'gl-matrix'
+import { isMirrored } from '../../maths/axes.js'
 import { invertOrZero } from '../../maths/inverse.js'
 import { multiplyAt } from '../../maths/multiply.js'
 import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
 import type { Storage } from '../../memory/storage.js'
-import { Joint, MATRIX_TEXELS } from './format.js'
+import { Joint, MATRIX_TEXELS, Side } from './format.js'
 
 /** All but the counts are addresses. */
 export interface CrowdKernel {
   /** Fills a matrix for each joint, after the first, which is the model's. Parents come first. */
   place(matrices: number, joints: number, count: number, pose: number): void
+  /** Each `Side` that one of the listed matrices has. */
+  findSides(list: number, count: number, matrices: number): number
   /** Fills a `toModel` from a member's world matrix. Returns 0 if that is flattened, and so has no inverse. */
   findModelSpace(toModel: number, matrix: number): number
   /**
@@ -56,6 +59,13 @@ export function createCrowdTwin({ buffer }: Storage): CrowdKernel {
         multiplyAt(floats, out, floats, (matrices + words[joint + Joint.Parent]) >>> 2, matrix, 0)
         if (around) multiplyAt(floats, out, floats, out, floats, around + 16)
       }
+    },
+
+    findSides(list, count, matrices): number {
+      let sides = 0
+      for (let index = 0; index < count; index++)
+        sides |= isMirrored(floats, (matrices >>> 2) + 16 * words[(list >>> 2) + index]) ? Side.Mirrored : Side.Plain
+      return sides
     },
 
     findModelSpace(toModel, address): number {

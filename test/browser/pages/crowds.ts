@@ -119,7 +119,7 @@ export async function compareCrowd(kind, file, { shared = false, isLean = false,
   await compare()
 
   Translation.x[absent.member] = absent.twin.position.x = 2
-  api.setNodeTint(world, absent.member, 'lime')
+  if (file !== 'shader') api.setNodeTint(world, absent.member, 'lime')
   absent.twin.traverse((node) => {
     const tint = (material) =>
       Object.assign(material.clone(), { color: material.color.clone().multiply(new Color('lime')) })

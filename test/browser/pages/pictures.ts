@@ -29,14 +29,14 @@ export async function createPainter(kind) {
   renderer.shadowMap.enabled = true
   const target = new WebGLRenderTarget(SIZE, SIZE)
   renderer.setRenderTarget(target)
-  async function paint(scene, camera) {
+  async function paint(scene, camera, render = () => renderer.render(scene, camera)) {
     // WebGPURenderer updates skeletons and shadows once per animation frame.
     await new Promise(globalThis.requestAnimationFrame)
-    renderer.render(scene, camera)
+    render()
     if (kind === 'webgpu') return renderer.readRenderTargetPixelsAsync(target, 0, 0, SIZE, SIZE)
     const pixels = new Uint8Array(SIZE * SIZE * 4)
     renderer.readRenderTargetPixels(target, 0, 0, SIZE, SIZE, pixels)
     return flipRows(pixels)
   }
-  return { renderer, paint }
+  return { renderer, paint, target }
 }

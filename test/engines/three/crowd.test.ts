@@ -18,21 +18,25 @@ import {
   Box3,
   BoxGeometry,
   DirectionalLight,
+  DoubleSide,
   Group,
   Line,
   LineLoop,
   LineSegments,
   Mesh,
+  MeshBasicMaterial,
   PerspectiveCamera,
   PointLight,
   Points,
   Raycaster,
   Scene,
+  SkinnedMesh,
   SpotLight,
   Sprite,
   Vector3,
   VectorKeyframeTrack,
 } from 'three'
+import { LineSegmentsGeometry } from 'three/addons/lines/LineSegmentsGeometry.js'
 import { clone } from 'three/addons/utils/SkeletonUtils.js'
 import { createCharacter } from '../../../examples/models/character.js'
 import { createKnight, createSword } from '../../support/crowd-models.js'
@@ -177,8 +181,20 @@ test.each(Object.entries({ Line, LineLoop, LineSegments, Points, Mesh }))('a %s 
   expect(crowd.object.children[0].constructor).toBe(Kind)
 })
 
-test('a sprite gets a warning that it is not drawn', () => {
-  const { warnings } = createScene({}, { scene: new Group().add(Object.assign(new Sprite(), { name: 'Glow' })) })
+function withMorphedColours() {
+  const mesh = new Mesh(new BoxGeometry())
+  mesh.geometry.morphAttributes.color = [mesh.geometry.attributes.position]
+  return mesh
+}
+
+test.each([
+  ['a sprite', new Sprite()],
+  ['a light', new PointLight()],
+  ['wide lines', new Mesh(new LineSegmentsGeometry())],
+  ['morphed colours', withMorphedColours()],
+  ['a detached skin', Object.assign(new SkinnedMesh(new BoxGeometry()), { bindMode: 'detached' })],
+])('%s in a model gets a warning', (_, node) => {
+  const { warnings } = createScene({}, { scene: new Group().add(Object.assign(node, { name: 'Glow' })) })
   expect(warnings).toMatchObject([{ code: 'not-drawn', message: expect.stringContaining('"Glow"') }])
 })
 
@@ -215,6 +231,10 @@ test('rays give the nearest member first, with a normal, and heed layers and pre
   expect(cast()).toHaveLength(3)
   raycaster.layers.set(3)
   expect(cast()).toEqual([])
+  for (const child of crowd.object.children) child.layers.set(3)
+  expect(cast()).toHaveLength(3)
+  crowd.object.children[1].material = new MeshBasicMaterial({ side: DoubleSide })
+  expect(cast()).toHaveLength(6)
 })
 
 test.each([PointLight, SpotLight])('a %p is found anew each frame, or taken from a list', (Kind) => {

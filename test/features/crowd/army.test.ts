@@ -274,7 +274,11 @@ test.each([undefined, []])(
     const twin = createTower(0.1).scene.getObjectByName('Levels')
     add()
     const shownIn = (objects) =>
-      objects.filter(({ visible, name }) => visible && !['Pole', 'Flag'].includes(name)).map(({ name }) => name)
+      objects
+        .filter(
+          ({ visible, name, geometry }) => visible && geometry.instanceCount !== 0 && !['Pole', 'Flag'].includes(name),
+        )
+        .map(({ name }) => name)
     forSeeds(60, (random) => {
       camera.zoom = random.pick([1, 1, 2])
       camera.position.z = camera.zoom * random.between(8, 12)

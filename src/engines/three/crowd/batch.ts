@@ -1,109 +1,113 @@
-import {
-  Line,
-  LineLoop,
-  LineSegments,
-  Mesh,
-  Points,
-  type DataTexture,
-  type InstancedBufferGeometry,
-  type Material,
-} from 'three'
-import type { Layout, PartLayout } from '../../../features/crowd/layout.js'
+import type { Camera, Material, Mesh } from 'three'
+import { giveNotices, warnOnce } from '../../../errors/notices.js'
+import { Side } from '../../../features/crowd/format.js'
+import type { PartLayout } from '../../../features/crowd/layout.js'
 import type { Part } from './model.js'
-
-/** What a shader needs in order to pose one part. */
-export interface ShadedPart {
-  readonly part: Part
-  readonly place: PartLayout
-  readonly layout: Layout
-  readonly records: DataTexture
-  /** The poses that far members share, if they do. */
-  readonly table: DataTexture | undefined
-}
-
-/** All that differs between three.js's two renderers. */
-export interface Shading {
-  /** Makes a copy of one of the model's materials pose its vertices. */
-  shade(material: Material, shaded: ShadedPart): void
-  /** Gives the object any materials of its own for shadow maps. */
-  shadeShadows?(object: Mesh, shaded: ShadedPart): void
-}
-
-const KINDS = [
-  ['isLineSegments', LineSegments],
-  ['isLineLoop', LineLoop],
-  ['isLine', Line],
-  ['isPoints', Points],
-] as const
-
-function copyMaterial(source: Material): Material {
-  // `clone` leaves these behind.
-  const { onBeforeCompile, onBeforeRender, defines } = source
-  const key = source.customProgramCacheKey()
-  return Object.assign(
-    source.clone(),
-    { onBeforeCompile, onBeforeRender, customProgramCacheKey: () => key },
-    defines && { defines: { ...defines } },
-  )
-}
-
-function createObject({ source, geometry }: Part, material: Material | Material[]): Mesh {
-  const Kind = KINDS.find(([flag]) => flag in source)?.[1] ?? Mesh
-  const { name, castShadow, receiveShadow, renderOrder } = source
-  const object = Object.assign(new (Kind as typeof Mesh)(geometry, material), {
-    name,
-    castShadow,
-    receiveShadow,
-    renderOrder,
-  })
-  object.layers.mask = source.layers.mask
-  // Each record has its own world matrix, and members are culled one by one.
-  object.matrixAutoUpdate = object.matrixWorldAutoUpdate = object.frustumCulled = object.visible = false
-  object.raycast = (): void => {}
-  return object
-}
+import { copyMaterial, createObject, listen } from './objects.js'
+import type { Page, Selection } from './page.js'
+import { nameOf, type Renderer } from './shading.js'
+import type { ThreeView } from './view.js'
 
 /** Draws one part of all the members. */
 export class Batch {
+  readonly part: Part
+  readonly place: PartLayout
   readonly plain: Mesh
   /**
    * A mirror turns triangles inside out, which three.js undoes for a whole object whose matrix is one. So mirrored
    * members have an object of their own, whose matrix flips X. Each object's shader drops the other's members.
    */
   readonly mirrored: Mesh
-  /** The records in view come first, and after them those that only cast shadows. */
-  private inView = 0
-  private withCasters = 0
+  /** Called on `dispose`. */
+  readonly cleanups: (() => void)[] = []
+  /** The draws that are under way, innermost last: one may set off a render of shadows or of a mirror. */
+  private readonly selections: (Selection | undefined)[] = []
+  private readonly counts: number[] = []
+  private depth = 0
+  /** Of the shadow map that is being drawn. */
+  private shadowCamera: Camera | undefined = undefined
 
-  constructor(shaded: ShadedPart, shading: Shading) {
-    const { geometry, source } = shaded.part
-    const shade = (original: Material): Material => {
-      const material = copyMaterial(original)
-      shading.shade(material, shaded)
-      return material
-    }
-    const material = Array.isArray(source.material) ? source.material.map(shade) : shade(source.material)
-    ;[this.plain, this.mirrored] = [1, -1].map((side) => {
-      const object = createObject(shaded.part, material)
-      object.matrixWorld.makeScale(side, 1, 1)
-      object.onBeforeShadow = (): void => void (geometry.instanceCount = this.withCasters)
-      object.onAfterShadow = (): void => void (geometry.instanceCount = this.inView)
-      shading.shadeShadows?.(object, shaded)
-      return object
-    })
+  constructor(
+    readonly view: ThreeView,
+    private readonly index: number,
+  ) {
+    this.part = view.model.parts[index]
+    this.place = view.crowd.layout.parts[index]
+    const original = this.part.source.material
+    const material = Array.isArray(original) ? original.map(copyMaterial) : copyMaterial(original)
+    for (const owned of [this.part.geometry, material].flat()) this.cleanups.push(() => owned.dispose())
+    this.plain = this.addObject(material, Side.Plain)
+    this.mirrored = this.addObject(material, Side.Mirrored)
+    this.mirrored.matrixWorld.makeScale(-1, 1, 1)
+    view.shading.adopt(this)
   }
 
-  /** `sides` is as in `Records`. */
-  show(inView: number, withCasters: number, sides: number): void {
-    ;(this.plain.geometry as InstancedBufferGeometry).instanceCount = this.inView = inView
-    this.withCasters = withCasters
-    this.plain.visible = (sides & 1) !== 0
-    this.mirrored.visible = (sides & 2) !== 0
+  /** The records of the draw that is under way. */
+  get page(): Page {
+    return this.selections[this.depth]?.page ?? this.view.cameras.page
+  }
+
+  /** `sides` has each `Side` that some camera may draw. */
+  beginFrame(sides: number): void {
+    this.plain.visible = (sides & Side.Plain) !== 0
+    this.mirrored.visible = (sides & Side.Mirrored) !== 0
+    this.shadowCamera = undefined
+    this.depth = -1
+    this.enter(this.view.cameras.page.inView, Side.Plain | Side.Mirrored)
   }
 
   dispose(): void {
-    for (const { geometry, material, customDepthMaterial, customDistanceMaterial } of [this.plain, this.mirrored]) {
-      for (const owned of [geometry, material, customDepthMaterial, customDistanceMaterial].flat()) owned?.dispose()
+    for (const cleanup of this.cleanups) cleanup()
+  }
+
+  private addObject(material: Material | Material[], side: Side): Mesh {
+    const { cameras, object: group } = this.view
+    const object = createObject(this.part, material, group.renderOrder)
+    listen(object, 'onBeforeRender', (renderer: Renderer, _scene: unknown, camera: Camera) => {
+      if (!this.prepare(renderer)) return this.enter(undefined, side)
+      // WebGPURenderer calls this hook for shadow maps too.
+      if (camera === this.shadowCamera) return this.enter(this.selections[this.depth], side)
+      this.enter(cameras.selectFor(camera, renderer.xr.isPresenting ? renderer.xr.getCamera() : undefined), side)
+    })
+    listen(object, 'onBeforeShadow', (renderer: Renderer, _object: unknown, camera: Camera, ofLight: Camera) => {
+      // With no camera to cull for, all that the frame has posed is drawn.
+      if (!camera) return this.enter(cameras.page.withCasters, side)
+      if (!this.prepare(renderer)) return this.enter(undefined, side)
+      // WebGLRenderer gives the camera that the map is for, and WebGPURenderer the one that draws the map.
+      const viewer = nameOf(renderer) === 'WebGLRenderer' ? camera : undefined
+      this.shadowCamera = viewer ? ofLight : camera
+      this.enter(cameras.selectCasters(this.shadowCamera, viewer, renderer.shadowMap), side)
+    })
+    listen(object, 'onAfterRender', () => this.leave())
+    listen(object, 'onAfterShadow', () => {
+      this.shadowCamera = undefined
+      this.leave()
+    })
+    return object
+  }
+
+  /** Returns false if this renderer cannot pose the crowd. */
+  private prepare(renderer: Renderer): boolean {
+    const { shading, crowd } = this.view
+    if (nameOf(renderer) === shading.renderer) {
+      shading.prepare?.(renderer)
+      return true
     }
+    const problem = `A crowd for ${shading.renderer} is not drawn by ${nameOf(renderer)}`
+    warnOnce(crowd.registry.parts, 'wrong-renderer', `${problem}. Import createCrowd from ${shading.otherEntry}.`)
+    giveNotices(crowd.registry.parts)
+    return false
+  }
+
+  private enter(selection: Selection | undefined, sides: number): void {
+    const records = selection?.page.records
+    const isShown = records && (records.sides[this.index] & sides) !== 0
+    this.selections[++this.depth] = selection
+    this.counts[this.depth] = isShown ? records.counts[this.place.level + 1][selection.count] : 0
+    this.part.geometry.instanceCount = this.counts[this.depth]
+  }
+
+  private leave(): void {
+    if (this.depth > 0) this.part.geometry.instanceCount = this.counts[--this.depth]
   }
 }

@@ -1,5 +1,5 @@
 import type { EntityId, World } from 'bitecs'
-import type { AnimationClip, Object3D } from 'three'
+import { REVISION, type AnimationClip, type Object3D } from 'three'
 import { convert } from '../../../conversion/convert.js'
 import { show, TransformError, warn } from '../../../errors/errors.js'
 import type { Clip } from '../../../features/animation/clip.js'
@@ -9,9 +9,9 @@ import { crowdsOf } from '../../../features/crowd/registry.js'
 import type { TransformValues } from '../../../hierarchy/add-transform.js'
 import { currentStateOf } from '../../../hierarchy/helper-call.js'
 import { readThreeClips } from '../clips.js'
-import type { Shading } from './batch.js'
 import { MODEL_SOURCE, ThreeModel } from './model.js'
 import { findReach } from './reach.js'
+import type { Shading } from './shading.js'
 import { ThreeView } from './view.js'
 
 /** What three.js's loaders give. */
@@ -52,8 +52,11 @@ export function buildCrowd(world: World, source: CrowdModel, options: CrowdOptio
   return addCrowd(world, plan, convertNodes, (crowd) => {
     const view = new ThreeView(crowd, model, shading)
     crowd.view = view
-    for (const { name, type } of model.undrawn)
-      warn(settings, 'not-drawn', `A crowd does not draw ${show(name)} (${type}). Make plain meshes of it.`)
+    for (const omission of model.omissions) warn(settings, 'not-drawn', omission)
+    if (parseInt(REVISION) < shading.oldestRevision) {
+      const problem = `Crowds may be drawn wrongly by the ${shading.renderer} of three.js r${REVISION}`
+      warn(settings, 'old-engine', `${problem}. Upgrade to r${shading.oldestRevision} or later.`)
+    }
     return { object: view.object, clips }
   })
 }

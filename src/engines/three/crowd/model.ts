@@ -16,8 +16,11 @@ import { Walker } from '../../../conversion/walk.js'
 import { show, TransformError } from '../../../errors/errors.js'
 import type { Model, ModelNode, ModelPart, Slot, Switch } from '../../../features/crowd/model.js'
 import { isMirrored } from '../../../maths/axes.js'
+import { invertOrZero } from '../../../maths/inverse.js'
+import { newMatrix } from '../../../maths/scratch.js'
 import { THREE } from '../convert.js'
 import { readMorphs, type Morphs } from './morphs.js'
+import { findOmissions, isDrawn } from './omissions.js'
 
 export interface Part extends ModelPart {
   readonly source: Mesh
@@ -26,6 +29,10 @@ export interface Part extends ModelPart {
   /** Its node's slot if it is rigid, and otherwise nothing. */
   readonly rigidSlot: number | undefined
   readonly morphs: Morphs | undefined
+  /** From a skinned mesh's own space, where materials expect its vertices, to the model's. Nothing if they are one. */
+  readonly toModel: Matrix4 | undefined
+  /** The `renderOrder` of the nearest group above it. */
+  readonly groupOrder: number
 }
 
 const IDENTITY = /* @__PURE__ */ new Matrix4()
@@ -44,8 +51,8 @@ export class ThreeModel implements Model {
   readonly slots: Slot[] = []
   readonly parts: Part[] = []
   readonly switches: Switch[] = []
-  /** The nodes that draw something which a crowd cannot. */
-  readonly undrawn: Object3D[] = []
+  /** What a crowd cannot draw of the model, each with its remedy. */
+  readonly omissions: string[] = []
   private readonly indexOf: ReadonlyMap<Object3D | null, number>
   private readonly slotOf = new Map<string, number>()
 
@@ -54,6 +61,7 @@ export class ThreeModel implements Model {
     const walker = new Walker(MODEL_SOURCE, maxNodes, undefined)
     walker.walk([scene])
     this.indexOf = new Map(walker.visits.map(({ node }, index) => [node, index]))
+    const groupOrders: number[] = []
     for (const { node, spec, world } of walker.visits) {
       if (spec.ignoresParent) {
         const problem = `Node ${show(node.name)} could not follow a member`
@@ -61,9 +69,9 @@ export class ThreeModel implements Model {
       }
       const index = this.nodes.length
       const parent = this.indexOf.get(node.parent) ?? -1
-      const isDrawn = !['isInstancedMesh', 'isBatchedMesh', 'isSprite'].some((kind) => kind in node)
-      if (!isDrawn) this.undrawn.push(node)
-      else if ((node as Mesh).geometry?.attributes.position) this.addPart(node as Mesh, index, isMirrored(world, 0))
+      this.omissions.push(...findOmissions(node))
+      groupOrders[index] = 'isGroup' in node ? node.renderOrder : (groupOrders[parent] ?? 0)
+      if (isDrawn(node)) this.addPart(node, index, world, groupOrders[index])
       const own = (node as Mesh).morphTargetInfluences ?? []
       const count = Math.max(own.length, this.parts.at(-1)?.node === index ? this.parts.at(-1)!.morphCount : 0)
       this.nodes.push({
@@ -86,7 +94,7 @@ export class ThreeModel implements Model {
     return this.slotOf.get(key)!
   }
 
-  private addPart(source: Mesh, node: number, mirrors: boolean): void {
+  private addPart(source: Mesh, node: number, world: Float64Array, groupOrder: number): void {
     const morphs = readMorphs(source)
     // A copy, because disposing of a geometry frees the buffers of attributes that others share.
     const geometry = new InstancedBufferGeometry().copy(source.geometry as InstancedBufferGeometry)
@@ -96,13 +104,17 @@ export class ThreeModel implements Model {
     const isSkinned = 'isSkinnedMesh' in source && geometry.hasAttribute('skinWeight')
     if (isSkinned) this.addSkin(source as SkinnedMesh, node, geometry, needs)
     const rigidSlot = isSkinned ? undefined : this.findSlot(node, IDENTITY)
+    const rest = new Matrix4().fromArray(world)
+    const hasOwnSpace = isSkinned && !rest.equals(IDENTITY) && invertOrZero(newMatrix(), world)
     this.parts.push({
       source,
       node,
       geometry,
       rigidSlot,
       needs,
-      isMirrored: mirrors,
+      toModel: hasOwnSpace ? rest : undefined,
+      groupOrder,
+      isMirrored: isMirrored(world, 0),
       morphs,
       morphCount: morphs?.count ?? 0,
     })

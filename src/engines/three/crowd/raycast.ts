@@ -42,7 +42,7 @@ function probeOf(part: Part): Mesh {
     const { index, groups, drawRange, attributes } = part.geometry
     const geometry = Object.assign(new BufferGeometry(), { index, groups, drawRange })
     geometry.setAttribute('position', new BufferAttribute(new Float32Array(3 * attributes.position.count), 3))
-    probes.set(part, new Mesh(geometry, part.source.material))
+    probes.set(part, new Mesh(geometry))
   }
   return probes.get(part)!
 }
@@ -123,10 +123,12 @@ function castAt(world: World, view: ThreeView, member: Member, raycaster: Raycas
   for (const [index, part] of parts.entries()) {
     const { level, hasOwnWeights, weightsAt } = layout.parts[index]
     const side = member.looks.texels[4 * index + 3] * sign
-    if (!part.source.isMesh || side === 0 || !view.batches[index].plain.layers.test(raycaster.layers)) continue
+    const { layers, material } = view.batches[index][side < 0 ? 'mirrored' : 'plain']
+    if (!part.source.isMesh || side === 0 || !layers.test(raycaster.layers)) continue
     if (level >= 0 && !isChosen(layout.levels[level], levels)) continue
     const weights = hasOwnWeights ? morphs.of(member.entityOf(part.node)) : palettes.spare.subarray(4 * weightsAt)
     const probe = pose(part, palette, weights, side, origin)
+    probe.material = material
     const found: Intersection[] = []
     probe.raycast(raycaster, found)
     for (const { distance, point, face, faceIndex } of found) {

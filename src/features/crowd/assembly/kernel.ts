@@ -2,9 +2,9 @@
 import { invertOrZero } from '../../../update/simd/assembly/inverse'
 import { multiply, storeMatrix, transform, transformAxis } from '../../../update/simd/assembly/matrix'
 import { setScratch } from '../../../update/simd/assembly/memory'
-import { add, mul, sub } from '../../../update/simd/assembly/vectors'
+import { add, cross, mul, sub, sumOfThree } from '../../../update/simd/assembly/vectors'
 import { word } from '../../animation/assembly/words'
-import { Joint, MATRIX_TEXELS } from '../format'
+import { Joint, MATRIX_TEXELS, Side } from '../format'
 
 // An axis times one lane of a vector.
 
@@ -58,6 +58,16 @@ export function place(matrices: usize, joints: usize, count: i32, pose: usize): 
     placeJoint(out, parent, pose + word(joints, Joint.Translation), rotation, pose + word(joints, Joint.Scale))
     if (around) multiply(out, out, around + 64)
   }
+}
+
+export function findSides(list: usize, count: i32, matrices: usize): i32 {
+  let sides = 0
+  for (; count > 0; count--, list += 4) {
+    const matrix = matrices + (load<usize>(list) << 6)
+    const determinant = sumOfThree(mul(v128.load(matrix), cross(v128.load(matrix, 16), v128.load(matrix, 32))))
+    sides |= determinant < 0 ? Side.Mirrored : Side.Plain
+  }
+  return sides
 }
 
 export function findModelSpace(toModel: usize, matrix: usize): bool {
