@@ -24,15 +24,31 @@ import {
   transformSystem,
   type TransformValues,
 } from 'bitecs-transforms'
-import { animationSystem, playClip, type Clip } from 'bitecs-transforms/animation'
+import {
+  animationSystem,
+  blendClip,
+  editClip,
+  getClipEvents,
+  playClip,
+  setRootMotion,
+} from 'bitecs-transforms/animation'
 import { createCrowd, crowdSystem, findNode, raycastCrowd, setNodeTint, spawnMember } from 'bitecs-transforms/crowd'
 import { setInheritance } from 'bitecs-transforms/inheritance'
 import { addInterpolation, interpolationSystem, runFixedStep } from 'bitecs-transforms/motion'
 import { linkInstancedMesh, linkThree, pushToThreeSystem } from 'bitecs-transforms/three'
 import { createSnapshotDeserializer, createSnapshotSerializer } from 'bitecs/serialization'
 import { vec3 } from 'gl-matrix'
-import { InstancedMesh, MeshBasicMaterial, Quaternion, Raycaster, SphereGeometry, Vector2, Vector3 } from 'three'
-import { createCharacter } from '../models/character.js'
+import {
+  InstancedMesh,
+  MathUtils,
+  MeshBasicMaterial,
+  Quaternion,
+  Raycaster,
+  SphereGeometry,
+  Vector2,
+  Vector3,
+} from 'three'
+import { FIGHTER } from './fighter.js'
 import { BAR, CRATE, createStage, SWORD } from './scenery.js'
 
 const STEP = 1 / 30
@@ -52,13 +68,16 @@ const [Player, Crate] = [{}, {}]
 /** What a save holds. `equip` builds the rest from it. */
 const SAVED = [Translation, Rotation, LocalToWorld, Fighter, Player, Crate]
 const bodies = new Map<EntityId, RAPIER.RigidBody>()
-const looks = new Map<EntityId, { member: EntityId; bar: EntityId; clip?: Clip }>()
+const looks = new Map<EntityId, { member: EntityId; bar: EntityId }>()
 let target: EntityId | null = null
+/** 0 stands, 1 walks and 2 runs. `speed` is what the clips make of that, in metres a second. */
+const pace = { effort: 0, speed: 0 }
 
 const canvas = document.querySelector('canvas')!
 const { scene, camera, render } = createStage(canvas)
-const [people, swords, crates, bars] = [createCharacter(), SWORD, CRATE, BAR].map((model) => createCrowd(world, model))
-const [idle, walk, cheer] = people.clips
+const [people, swords, crates, bars] = [FIGHTER, SWORD, CRATE, BAR].map((model) => createCrowd(world, model))
+const [idle, cheer, walk, run, swing] = people.clips
+const strike = editClip(swing, { events: [{ time: 0.3, name: 'hit' }] })
 const bullets = new InstancedMesh(new SphereGeometry(0.12), new MeshBasicMaterial({ color: 'gold' }), 200)
 linkInstancedMesh(world, bullets, { query: [Bullet] })
 scene.add(people.object, swords.object, crates.object, bars.object, bullets)
@@ -102,6 +121,7 @@ function equip(eid: EntityId): void {
   looks.set(eid, { member, bar })
   if (!isPlayer) return
 
+  setRootMotion(world, member, 'Hips')
   const eye = spawn({ parent: eid, position: [0, 5, 8] })
   setInheritance(world, eye, 'position')
   lookAt(world, eye, vec3.add([], getWorldPosition(world, eid), [0, 1, -2]), undefined, { forward: '-z' })
@@ -109,8 +129,17 @@ function equip(eid: EntityId): void {
 }
 
 const pressed = new Set<string>()
+const axis = (less: string, more: string): number => Number(pressed.has(more)) - Number(pressed.has(less))
+const readHeading = (): Vector3 => new Vector3(axis('KeyA', 'KeyD'), 0, axis('KeyW', 'KeyS'))
 let wantsToShoot = false
-addEventListener('keydown', ({ code }) => (pressed.add(code), (wantsToShoot ||= code === 'Space')))
+addEventListener('keydown', ({ code, repeat }) => {
+  pressed.add(code)
+  wantsToShoot ||= code === 'Space'
+  if (code !== 'KeyF' || repeat) return
+  // On a layer of its own, and from the chest up, so that the legs go on.
+  const { member } = looks.get(query(world, [Player])[0])!
+  playClip(world, member, strike, { layer: 1, mask: 'Chest', loop: false, fade: 0.1, fadeOut: 0.2 })
+})
 addEventListener('keyup', ({ code }) => pressed.delete(code))
 canvas.addEventListener('click', ({ offsetX, offsetY }) => {
   const raycaster = new Raycaster()
@@ -124,12 +153,12 @@ canvas.addEventListener('click', ({ offsetX, offsetY }) => {
 })
 
 function steer(player: EntityId): void {
-  const axis = (less: string, more: string): number => Number(pressed.has(more)) - Number(pressed.has(less))
-  const heading = new Vector3(axis('KeyA', 'KeyD'), 0, axis('KeyW', 'KeyS')).setLength(4)
+  const [heading, here] = [readHeading(), getWorldPosition(world, player, new Vector3())]
+  const aim =
+    heading.length() === 0 && target ? getWorldPosition(world, target, new Vector3()).setY(here.y) : heading.add(here)
+  lookAt(world, player, aim)
   const body = bodies.get(player)!
-  body.setLinvel({ x: heading.x, y: body.linvel().y, z: heading.z }, true)
-  const here = getWorldPosition(world, player, new Vector3())
-  lookAt(world, player, target ? getWorldPosition(world, target, new Vector3()).setY(here.y) : heading.add(here))
+  body.setLinvel(transformDirection(world, player, [0, 0, pace.speed], new Vector3()).setY(body.linvel().y), true)
   body.setRotation(getWorldRotation(world, player, new Quaternion()), true)
   if (!wantsToShoot) return
 
@@ -141,6 +170,14 @@ function steer(player: EntityId): void {
   shot.setLinvel(transformDirection(world, player, [0, 0, 12], new Vector3()), true)
 }
 
+/** Returns whether a guard was that near the point. */
+function hurtNear(point: vec3): boolean {
+  const isNear = (guard: EntityId): boolean => vec3.distance(point, transformPoint(world, guard, [0, 1.2, 0])) < 0.9
+  const guard = [...query(world, [Fighter, Not(Player)])].find(isNear)
+  if (guard && --Fighter.health[guard] === 0) removeHierarchy(world, guard)
+  return guard !== undefined
+}
+
 function step(): void {
   const [player] = query(world, [Player])
   steer(player)
@@ -148,26 +185,32 @@ function step(): void {
   for (const [eid, body] of bodies)
     addTransform(world, eid, { position: body.translation(), rotation: body.rotation() })
 
-  for (const bullet of [...query(world, [Bullet])]) {
-    const isNear = (guard: EntityId): boolean =>
-      vec3.distance(getWorldPosition(world, bullet), transformPoint(world, guard, [0, 1.2, 0])) < 0.9
-    const guard = [...query(world, [Fighter, Not(Player)])].find(isNear)
-    if (guard && --Fighter.health[guard] === 0) removeHierarchy(world, guard)
-    if (guard || --Bullet.stepsLeft[bullet] === 0) removeEntity(world, bullet)
-  }
+  for (const bullet of [...query(world, [Bullet])])
+    if (hurtNear(getWorldPosition(world, bullet)) || --Bullet.stepsLeft[bullet] === 0) removeEntity(world, bullet)
 }
 
-function dress(): void {
-  for (const [eid, look] of looks) {
-    const { x, z } = bodies.get(eid)!.linvel()
-    const clip = Math.hypot(x, z) > 1 ? walk : eid === target || looks.size === 1 ? cheer : idle
-    if (clip !== look.clip) playClip(world, look.member, (look.clip = clip), { fade: 0.25, time: eid / 7 })
-    NonUniformScale.x[look.bar] = Fighter.health[eid] / FULL_HEALTH
-  }
-  const [player] = query(world, [Player])
+function animate(player: EntityId, seconds: number): void {
+  const { member } = looks.get(player)!
+  const wanted = readHeading().length() === 0 ? 0 : pressed.has('ShiftLeft') ? 2 : 1
+  pace.effort = MathUtils.damp(pace.effort, wanted, 8, seconds)
+  for (const [effort, clip] of [idle, walk, run].entries())
+    blendClip(world, member, clip, { weight: Math.max(1 - Math.abs(pace.effort - effort), 0), sync: clip !== idle })
+  for (const guard of query(world, [Fighter, Not(Player)]))
+    playClip(world, looks.get(guard)!.member, guard === target ? cheer : idle, { fade: 0.25, restart: false })
+  animationSystem(world, seconds)
+
+  // Root motion has moved the member. The body takes that over as its speed, so that it collides.
+  if (seconds > 0) pace.speed = Translation.z[member] / seconds
+  Translation.z[member] = 0
+  for (const { name } of getClipEvents(world)) if (name === 'hit') hurtNear(transformPoint(world, player, [0, 1.2, 1]))
+}
+
+function report(player: EntityId): void {
+  for (const [eid, { bar }] of looks) NonUniformScale.x[bar] = Fighter.health[eid] / FULL_HEALTH
   const place = `${Math.round(Translation.x[player])}, ${Math.round(Translation.z[player])}`
   const aim = target ? `, aiming at one with health ${Fighter.health[target]}` : ''
-  document.querySelector('output')!.textContent = `At ${place}. ${looks.size - 1} guards${aim}.`
+  document.querySelector('output')!.textContent =
+    `At ${place}. ${looks.size - 1} guards${aim}. Speed ${Math.round(pace.speed)}.`
 }
 
 // Within a step, the components hold the true values rather than the ones that are shown.
@@ -194,9 +237,10 @@ requestAnimationFrame(function frame(now) {
   const seconds = Math.min(Math.max(now - last, 0) / 1000, 0.25)
   last = now
   for (owed += seconds; owed >= STEP; owed -= STEP) runFixedStep(world, step)
-  dress()
+  const [player] = query(world, [Player])
+  animate(player, seconds)
+  report(player)
   interpolationSystem(world, owed / STEP)
-  animationSystem(world, seconds)
   pushToThreeSystem(transformSystem(world))
   crowdSystem(world, camera)
   render()

@@ -51,7 +51,7 @@ const LIMBS: readonly Limb[] = [
 /** A bone's rotation about X, given the clip's phase in radians, and that of the bone's side of the body. */
 type Swing = (bone: string, phase: number) => number | undefined
 
-const SWINGS: Record<string, Swing> = {
+export const SWINGS: Record<string, Swing> = {
   Idle: (bone, phase) => ({ Arm: 0.06 * Math.sin(phase), Forearm: -0.25 })[bone],
   Walk: (bone, phase) =>
     ({
@@ -63,19 +63,20 @@ const SWINGS: Record<string, Swing> = {
   Cheer: (bone, phase) => ({ Arm: -2.6 + 0.4 * Math.sin(phase), Forearm: -0.4 })[bone],
 }
 
-/** Every bone has a track that moves, as in captured motion. */
-function createSwingClip(name: string, swing: Swing): AnimationClip {
-  const times = Array.from({ length: KEYS + 1 }, (_, key) => key / KEYS)
+/** Every bone has a track that moves, as in captured motion. The hips go `travel` metres forward. */
+export function createSwingClip(name: string, swing: Swing, seconds = 1, travel = 0): AnimationClip {
+  const shares = Array.from({ length: KEYS + 1 }, (_, key) => key / KEYS)
+  const times = shares.map((share) => share * seconds)
   const tracks = LIMBS.map(([bone]) => {
-    const values = times.flatMap((time) => {
-      const phase = 2 * Math.PI * time + (bone.startsWith('Left') ? Math.PI : 0)
+    const values = shares.flatMap((share) => {
+      const phase = 2 * Math.PI * share + (bone.startsWith('Left') ? Math.PI : 0)
       const angle = swing(bone.replace(/Left|Right/, ''), phase) ?? 0.04 * Math.sin(phase)
       return [Math.sin(angle / 2), 0, 0, Math.cos(angle / 2)]
     })
     return new QuaternionKeyframeTrack(`${bone}.quaternion`, times, values)
   })
-  const bob = times.flatMap((time) => [0, 0.94 + 0.015 * Math.cos(4 * Math.PI * time), 0])
-  return new AnimationClip(name, 1, [...tracks, new VectorKeyframeTrack('Hips.position', times, bob)])
+  const bob = shares.flatMap((share) => [0, 0.94 + 0.015 * Math.cos(4 * Math.PI * share), travel * share])
+  return new AnimationClip(name, seconds, [...tracks, new VectorKeyframeTrack('Hips.position', times, bob)])
 }
 
 function createLimbGeometry([name, parent, , size, centre]: Limb, joint: number, bones: Bone[]): BufferGeometry {

@@ -43,16 +43,21 @@ function drop(page, name, contents) {
   )
 }
 
-/** Leaves a screenshot in .scratch/screenshots, and counts its pixels that are plainly red or orange. */
-async function countWarmPixels(page, title) {
-  const png = await page.screenshot({ path: `.scratch/screenshots/${title}.png` })
-  return page.evaluate(async (text) => {
-    const image = await globalThis.createImageBitmap(await (await fetch(`data:image/png;base64,${text}`)).blob())
+async function readPixels(page, png) {
+  const { text, width } = await page.evaluate(async (encoded) => {
+    const image = await globalThis.createImageBitmap(await (await fetch(`data:image/png;base64,${encoded}`)).blob())
     const context = new globalThis.OffscreenCanvas(image.width, image.height).getContext('2d')
     context.drawImage(image, 0, 0)
     const { data } = context.getImageData(0, 0, image.width, image.height)
-    return data.filter((red, at) => at % 4 === 0 && red > 1.2 * data[at + 1] && red > 2 * data[at + 2]).length
+    return { text: new Uint8Array(data.buffer).toBase64(), width: image.width }
   }, png.toString('base64'))
+  return { data: Buffer.from(text, 'base64'), width }
+}
+
+/** Leaves a screenshot in .scratch/screenshots, and counts its pixels that are plainly red or orange. */
+async function countWarmPixels(page, title) {
+  const { data } = await readPixels(page, await page.screenshot({ path: `.scratch/screenshots/${title}.png` }))
+  return data.filter((red, at) => at % 4 === 0 && red > 1.2 * data[at + 1] && red > 2 * data[at + 2]).length
 }
 
 /** The animated door, with a red triangle for a mesh. */
@@ -176,7 +181,7 @@ test('a fox is a fox', { skip: !existsSync(FOX) }, () =>
 
 test('the crowd runs on every updater, and takes a dropped model', () =>
   withPage('playground/#crowd', async (page, sees) => {
-    for (const updater of ['three.js', 'js', 'threads', 'simd']) {
+    for (const updater of ['three.js', 'js', 'threads', 'army', 'simd']) {
       await page.getByRole('button', { name: updater, exact: true }).click()
       await sees('#caption', new RegExp(`^${updater}: 100 characters`))
       await sees('.result', new RegExp(`^${updater}[\\d.]+ ms$`))
@@ -185,6 +190,88 @@ test('the crowd runs on every updater, and takes a dropped model', () =>
     await drop(page, 'door.gltf', createDoor())
     await page.waitForFunction(() => globalThis.document.querySelectorAll('.result').length === 1)
     assert.ok((await countWarmPixels(page, 'crowd-doors')) > 5000)
+  }))
+
+test('the crowd page shows an army', () =>
+  withPage('playground/#crowd', async (page, sees) => {
+    await sees('#caption', '100 characters')
+    await drop(page, 'door.gltf', createDoor())
+    await page.getByRole('button', { name: '20,000' }).click()
+    await sees('#caption', 'army: 20,000 characters')
+    await sees('.result', /^army/)
+    assert.ok((await countWarmPixels(page, 'crowd-army')) > 50_000)
+  }))
+
+test('the 2D game is played: aim, shoot, save, flip, and load', () =>
+  withPage('game-2d/', async (page, sees) => {
+    /** The middle of the pixels that pass a test, in the game's own units. */
+    async function find(title, isWanted) {
+      const png = await page.locator('canvas').screenshot({ path: `.scratch/screenshots/game-2d-${title}.png` })
+      const { data, width } = await readPixels(page, png)
+      const found = []
+      for (let at = 0; at < data.length; at += 4)
+        if (isWanted(data[at], data[at + 1], data[at + 2], ((at / 4 / width) * 960) / width)) found.push(at / 4)
+      const mean = (of) => ((found.reduce((sum, at) => sum + of(at), 0) / found.length) * 960) / width
+      return { x: mean((at) => at % width), y: mean((at) => Math.floor(at / width)) }
+    }
+    const hull = (title) => find(title, (r, g, b) => r < 5 && g > 185 && b > 250)
+    const turrets = (title) => find(title, (r, g, b) => r === 176 && g === 196 && b === 222)
+    const pointAt = ({ x, y }) => page.mouse.move((x * 1100) / 960, (y * 1100) / 960)
+    const settle = () =>
+      page.evaluate(async () => {
+        for (let frame = 0; frame < 12; frame++) await new Promise(globalThis.requestAnimationFrame)
+      })
+    async function barrelsLean(title, x) {
+      await pointAt({ x, y: 480 })
+      await settle()
+      return (await turrets(title)).x
+    }
+
+    await sees('output', 'Enemies: 3. Bullets: 0.')
+    assert.ok((await barrelsLean('right', 950)) > (await barrelsLean('left', 10)) + 6)
+    const start = await hull('start')
+    await page.getByRole('button', { name: 'Save' }).click()
+
+    await page.keyboard.down('KeyA')
+    await settle()
+    await page.keyboard.up('KeyA')
+    assert.ok((await barrelsLean('flipped-right', 950)) > (await barrelsLean('flipped-left', 10)) + 6)
+    assert.ok((await hull('flipped')).x < start.x - 10)
+    // The lowest enemy is below y = 240. On a slow machine, it may have sailed on by the time of a shot.
+    for (let shots = 0; (await page.locator('output').textContent()).includes('Enemies: 3'); shots++) {
+      assert.ok(shots < 5)
+      await pointAt(await find('enemy', (r, g, b, y) => y > 240 && r > 250 && g < 105 && b < 80))
+      await page.mouse.down()
+      await page.mouse.up()
+      await sees('output', /Bullets: [12]/)
+      await sees('output', 'Bullets: 0')
+    }
+    await page.screenshot({ path: '.scratch/screenshots/game-2d.png' })
+
+    await page.getByRole('button', { name: 'Load' }).click()
+    await sees('output', 'Enemies: 3. Bullets: 0.')
+    assert.ok((await barrelsLean('loaded-right', 950)) > (await barrelsLean('loaded-left', 10)) + 6)
+    assert.ok(Math.abs((await hull('loaded')).x - start.x) < 1)
+  }))
+
+test("in the 3D game, a walk becomes a run at the clips' own speeds, and a strike lands on its event", () =>
+  withPage('game/', async (page, sees) => {
+    await sees('output', 'At 0, 0. 5 guards. Speed 0.')
+    await page.mouse.click(550, 245)
+    await sees('output', 'health 3')
+    await page.keyboard.press('KeyF')
+    await page.keyboard.down('KeyW')
+    await sees('output', 'Speed 2.')
+    await sees('output', /At 0, -[56]\. .*health 3/)
+    await page.keyboard.up('KeyW')
+    await page.keyboard.press('KeyF')
+    await sees('output', 'health 2')
+    await page.screenshot({ path: '.scratch/screenshots/game-strike.png' })
+
+    await page.keyboard.down('ShiftLeft')
+    await page.keyboard.down('KeyS')
+    await sees('output', 'Speed 5.')
+    await page.screenshot({ path: '.scratch/screenshots/game-run.png' })
   }))
 
 test('the game is played: pick, shoot, save, walk, and load', () =>

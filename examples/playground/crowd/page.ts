@@ -9,7 +9,9 @@ import { createLitScene, type Page, type Stage } from '../stage.js'
 import { SIMULATIONS, type Simulation } from './simulations.js'
 
 const SAMPLED_FRAMES = 31
-const COUNTS = { '100': 100, '1,000': 1000, '2,500': 2500 }
+const COUNTS = { '100': 100, '1,000': 1000, '2,500': 2500, '20,000, as an army': 20_000 }
+/** Only an army takes more. */
+const MOST_CLONES = 2500
 
 function createWalker(): Model {
   const { scene, animations } = createCharacter()
@@ -49,7 +51,8 @@ export function openCrowd(stage: Stage): Page {
   })
 
   async function rebuild(): Promise<void> {
-    const { count, updater } = settings
+    const { count } = settings
+    const updater = count > MOST_CLONES ? 'army' : settings.updater
     isStale = false
     running?.simulation.dispose()
     running = undefined
@@ -62,7 +65,7 @@ export function openCrowd(stage: Stage): Page {
         .setY(0)
         .multiplyScalar(spacing),
     )
-    if (results.size === 0) stage.frameBall([0, 0, 0], 0.5 * side * spacing)
+    if (results.size === 0) stage.frameBall([0, 0, 0], 0.5 * (count > MOST_CLONES ? 20 : side) * spacing)
     running = { simulation: await SIMULATIONS[updater](model, places), samples: [], updater }
     scene.add(running.simulation.object)
     caption.textContent = `${updater}: ${count.toLocaleString('en')} characters`

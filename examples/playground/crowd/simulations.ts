@@ -33,12 +33,14 @@ const withThree: CreateSimulation = async (model, places) => {
   }
 }
 
-function withOurs(options: TransformOptions): CreateSimulation {
+/** An army's members are one entity each, and far ones share their poses. */
+function withOurs(options: TransformOptions, isArmy = false): CreateSimulation {
   return async (model, places) => {
     const world = createWorld()
-    const nodes = model.scene.getObjectsByProperty('isObject3D', true).length
+    const nodes = isArmy ? 0 : model.scene.getObjectsByProperty('isObject3D', true).length
     registerTransforms(world, { ...options, capacity: (places.length + 1) * (nodes + 1) })
-    const crowd = createCrowd(world, { scene: model.scene, animations: clipsToPlay(model, 1) })
+    const army = { nodes: [], sharePosesBeyond: 10 * places[0].distanceTo(places[1]) }
+    const crowd = createCrowd(world, { scene: model.scene, animations: clipsToPlay(model, 1) }, isArmy ? army : {})
     const [clip] = crowd.clips
     places.forEach((position, copy) => {
       const member = spawnMember(world, crowd, { position })
@@ -63,4 +65,5 @@ export const SIMULATIONS: Record<string, CreateSimulation> = {
   js: withOurs({ backend: 'js' }),
   simd: withOurs({ backend: 'simd' }),
   threads: withOurs({ backend: 'simd', shared: true }),
+  army: withOurs({}, true),
 }
