@@ -13,6 +13,8 @@ import { examplesIn, linesOf, run, tool } from './support.js'
 
 const [example] = examplesIn('README.md')
 const compiled = (format) => transformSync(example.code, { loader: 'ts', format }).code
+// PixiJS reads this as it loads, and Node 20 has none.
+const NAVIGATOR = "data:text/javascript,globalThis.navigator ||= { userAgent: '' }"
 const top = mkdtempSync(join(tmpdir(), 'bitecs-transforms-'))
 const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 let tarball
@@ -82,6 +84,30 @@ for (const [name, source] of [
         /npm install @babylonjs\/loaders@~9.33/,
       ))
 
+    test('every entry point but the crowds loads with no engine, and the 2D ones run', () => {
+      const code = `
+        import { addEntity, createWorld } from 'bitecs'
+        import { registerTransforms, transformSystem } from 'bitecs-transforms'
+        import { addTransform2d, aimAt, getWorldAngle } from 'bitecs-transforms/2d'
+        import { pushToPhaserSystem } from 'bitecs-transforms/phaser'
+        import { pushToPixiSystem } from 'bitecs-transforms/pixi'
+        import { createRequire } from 'node:module'
+        const require = createRequire(import.meta.url)
+        for (const path of Object.keys(require('bitecs-transforms/package.json').exports)) {
+          if (/crowd|json/.test(path)) continue
+          require('bitecs-transforms' + path.slice(1))
+          await import('bitecs-transforms' + path.slice(1))
+        }
+        const world = createWorld()
+        registerTransforms(world)
+        const turret = addEntity(world)
+        addTransform2d(world, turret)
+        aimAt(world, turret, [0, 1])
+        pushToPhaserSystem(pushToPixiSystem(transformSystem(world)))
+        console.log(getWorldAngle(world, turret).toFixed(2))`
+      assert.deepEqual(runFile('plane.mjs', code), ['1.57'])
+    })
+
     // All the above run with no optional peer.
     test('every entry point, in both formats, shares one state', () => {
       assert.deepEqual(
@@ -104,6 +130,18 @@ for (const [name, source] of [
         console.log(transformSystem(world) && LocalToWorld.elements[16 + 12])`
       assert.deepEqual(runFile('mixed.mjs', code), ['4'])
     })
+
+    for (const [engine, page, index] of [
+      ['three', 'docs/crowds.md', 0],
+      ['pixi.js', 'docs/2d.md', 1],
+    ]) {
+      test(`the example of ${page} runs on ${engine}`, () => {
+        run('npm', ['install', '--prefer-offline', `${engine}@${devDependencies[engine]}`], app)
+        const { code, prints } = examplesIn(page)[index]
+        writeFileSync(join(app, 'engine.mjs'), transformSync(code, { loader: 'ts' }).code)
+        assert.deepEqual(linesOf(run(process.execPath, ['--import', NAVIGATOR, 'engine.mjs'], app)), prints)
+      })
+    }
 
     test("readFbx works from both formats, without Babylon's core", () => {
       run(
