@@ -17,7 +17,7 @@ import { CSMShadowNode } from 'three/addons/csm/CSMShadowNode.js'
 import { Reflector } from 'three/addons/objects/Reflector.js'
 import { reflector } from 'three/tsl'
 import * as webgpu from 'three/webgpu'
-import { createKnight, createTower } from '../../support/crowd-models.js'
+import { createKnight, createSword, createTower } from '../../support/crowd-models.js'
 import { SIZE } from './pictures.js'
 
 function addMirror({ kind, scene }) {
@@ -95,6 +95,42 @@ export const CAMERAS = {
         renderer.render(scene, camera)
       },
     }),
+  },
+  'a crowd that is shown only while it is drawn': {
+    stage({ renderer, scene, camera, actors }) {
+      actors.visible = false
+      return {
+        render() {
+          actors.visible = true
+          renderer.render(scene, camera)
+          actors.visible = false
+        },
+      }
+    },
+  },
+  'a BundleGroup': {
+    only: 'webgpu',
+    frames: 3,
+    model: createSword,
+    members: [
+      [
+        [0, 1, 0],
+        [9, 9, 1],
+      ],
+      [
+        [-1, 0, 17],
+        [9, 9, 1],
+      ],
+      [
+        [1, 0, 17],
+        [9, 9, 1],
+      ],
+    ],
+    stage({ scene, actors, camera, sun }) {
+      sun.castShadow = false
+      scene.add(new webgpu.BundleGroup().add(actors))
+      return { before: (frame) => frame === 1 && turnAround(camera) }
+    },
   },
   'a cube map': {
     stage({ kind, renderer, scene, camera }) {

@@ -65,6 +65,20 @@ const SHADERS = {
       fragmentShader: `precision mediump float; uniform vec3 color; uniform sampler2D map; varying vec2 vUv;
         void main() { gl_FragColor = vec4(color, 1.0) * texture2D(map, vUv); }`,
     }),
+  "a RawShaderMaterial with GLSL 3's names": (color = 'white') =>
+    new RawShaderMaterial({
+      uniforms: { ...colored(color), texture: { value: textureOf(255, 255, 0, 255) } },
+      vertexShader: `uniform mat4 projectionMatrix, modelViewMatrix; attribute vec3 position;
+        vec3 round(vec3 v) { return floor(v + 0.5); }
+        void main() { gl_Position = projectionMatrix * modelViewMatrix * vec4(round(position), 1.0); }`,
+      fragmentShader: `precision mediump float; uniform vec3 color; uniform sampler2D texture;
+        void main() { gl_FragColor = vec4(color, 1.0) * texture2D(texture, vec2(0.5)); }`,
+    }),
+  'a hook that drops the chunk for colours': (color = 'white') =>
+    Object.assign(new MeshLambertMaterial({ color }), {
+      onBeforeCompile: (shader) =>
+        (shader.fragmentShader = shader.fragmentShader.replace('#include <color_fragment>', '')),
+    }),
   'a RawShaderMaterial in GLSL 3': (color = 'white') =>
     new RawShaderMaterial({
       glslVersion: GLSL3,
@@ -248,6 +262,20 @@ export const MATERIALS = {
       return { before: (frame) => frame > 0 && (model.shader.uniforms.amount.value = 0.1 * frame) }
     },
   },
+  "a hull that a subclass's hook puts around the skin": {
+    only: 'webgl',
+    model() {
+      class Hull extends MeshBasicMaterial {
+        constructor(width = 0) {
+          super()
+          const grow = `#ifdef USE_SKINNING\n$&\ntransformed += ${width.toFixed(2)} * normalize(objectNormal);\n#endif`
+          this.onBeforeCompile = (shader) =>
+            (shader.vertexShader = shader.vertexShader.replace('#include <skinning_vertex>', grow))
+        }
+      }
+      return knightIn(new Hull(0.05))
+    },
+  },
   "the model's customDepthMaterial": {
     only: 'webgl',
     model() {
@@ -286,6 +314,17 @@ export const MATERIALS = {
     only: 'webgpu',
     model: () => knightIn(wholeNodes(new Color('white'))),
     stage: ({ tint }) => void tint(0, 'orange', wholeNodes),
+  },
+  'nodes that read highpModelViewMatrix and userData': {
+    only: 'webgpu',
+    model() {
+      const vertexNode = tsl.cameraProjectionMatrix.mul(tsl.highpModelViewMatrix).mul(tsl.vec4(tsl.positionLocal, 1))
+      const box = boxWith(
+        new MeshBasicNodeMaterial({ vertexNode, colorNode: tsl.vec3(tsl.userData('red', 'float'), 0, 0) }),
+      )
+      return modelOf(Object.assign(box, { userData: { red: 1 } }))
+    },
+    stage: ({ sun }) => void (sun.castShadow = false),
   },
   highPrecision: {
     only: 'webgpu',

@@ -91,6 +91,21 @@ export const PASSES = {
     frames: 3,
     stage: (set) => ({ ...showVelocity(set), before: (frame) => set.moveTo(0, -1.5 - 0.2 * frame) }),
   },
+  'the velocity, under another name, of what only a second camera sees': {
+    only: 'webgpu',
+    model: createTower,
+    members: [[[0, 0, 17]]],
+    frames: 4,
+    firstCompared: 2,
+    stage(set) {
+      const camera = set.camera.clone()
+      camera.lookAt(0, 1, 17)
+      const shown = pipe({ ...set, camera }, { motion: velocity }, (read) =>
+        vec4(read('motion').xy.mul(4).add(0.5), 0, 1),
+      )
+      return { ...shown, before: (frame) => set.moveTo(0, 0.2 * frame) }
+    },
+  },
   TRAA: {
     only: 'webgpu',
     frames: 5,

@@ -30,6 +30,7 @@ import {
   Points,
   Raycaster,
   Scene,
+  ShaderMaterial,
   SkinnedMesh,
   SpotLight,
   Sprite,
@@ -270,4 +271,17 @@ test.each([disposeCrowd, releaseTransforms])('%p frees the copies, and takes the
   for (const each of [...copies, ...resourcesOf(model.scene)]) each.addEventListener('dispose', () => freed.add(each))
   free(world, crowd)
   expect([scene.children, freed.size, [...copies].every((each) => freed.has(each))]).toEqual([[], copies.size, true])
+})
+
+test("each crowd has uniforms of its own, which follow the model's", () => {
+  const uniforms = { team: { value: 0 }, tone: { value: new Vector3() } }
+  const model = { scene: new Mesh(new BoxGeometry(), new ShaderMaterial({ uniforms })) }
+  const copies = [1, 2].map(() => createScene({}, model).crowd.object.children[0].material.uniforms)
+  const values = () => [uniforms, ...copies].map(({ team, tone }) => [team.value, tone.value.x])
+  copies[0].team.value = 1
+  copies[1].tone.value.x = 2
+  expect(values().flat()).toEqual([0, 0, 1, 0, 0, 2])
+  uniforms.team.value = 3
+  uniforms.tone.value.x = 4
+  expect(values().flat()).toEqual([3, 4, 3, 4, 3, 4])
 })

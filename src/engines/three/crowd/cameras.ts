@@ -10,7 +10,7 @@ import type { Bounds } from '../../../features/culling/bounds.js'
 import type { LightList } from './lights.js'
 import { Page, type Selection } from './page.js'
 import { selectSeen, Shadows, type ShadowUpdates } from './shadows.js'
-import { Sight } from './sight.js'
+import { countEyes, Sight, viewProjectionOf } from './sight.js'
 
 /** How long another camera is remembered: its page is kept, and shadow maps are not narrowed to the main view. */
 const FRAMES_REMEMBERED = 300
@@ -43,6 +43,7 @@ export class Cameras {
   /** The first frame that was drawn. Until it is over, nobody knows which cameras there are. */
   private firstDrawn = Infinity
   private isForecastNarrowed = false
+  private isHidden = false
 
   constructor(
     private readonly crowd: CrowdState,
@@ -61,8 +62,8 @@ export class Cameras {
     return this.drawnIn === frameId && this.previous !== undefined
   }
 
-  /** `findLights` is called only if some members are out of view. */
-  beginFrame(camera: Camera, findLights: (crowd: CrowdState) => LightList): void {
+  /** A hidden crowd is not posed until some camera draws it. `findLights` is called only if members are out of view. */
+  beginFrame(camera: Camera, isVisible: boolean, findLights: (crowd: CrowdState) => LightList): void {
     const { crowd, bounds, others, shadows } = this
     while (others.length > 0 && others[0].frame + FRAMES_REMEMBERED < crowd.frame) others.shift()!.page?.dispose()
     this.drawnIn = undefined
@@ -72,12 +73,15 @@ export class Cameras {
       this.page = spare
       crowd.records = spare.records
     }
-    selectSeen(bounds, crowd.live, camera)
+    this.isHidden = !isVisible
+    if (isVisible) selectSeen(bounds, crowd.live, camera)
+    else bounds.selectedCount = 0
     const inView = bounds.selectedCount
-    if (inView < crowd.live.length) {
+    if (isVisible && inView < crowd.live.length) {
       this.isForecastNarrowed = crowd.frame >= this.sharedUntil
       shadows.beginFrame(findLights(crowd))
       shadows.forecast(bounds, this.isForecastNarrowed ? camera : undefined)
+      if (this.keepsPrevious) this.selectForOthers()
     }
     crowd.records.write(bounds.selected, bounds.selectedCount, inView, this.main.take(camera))
     this.page.texels.update()
@@ -89,7 +93,7 @@ export class Cameras {
     if (isOneOf(camera, main.camera)) camera = main.camera!
     else if (isOneOf(camera, array)) camera = array!
     this.firstDrawn = Math.min(this.firstDrawn, crowd.frame)
-    if (main.isCurrent(camera)) return this.page.inView
+    if (!this.isHidden && main.isCurrent(camera)) return this.page.inView
     if (camera !== main.camera) this.sharedUntil = crowd.frame + FRAMES_REMEMBERED
     return this.selectForOther(camera, camera, false)
   }
@@ -99,6 +103,7 @@ export class Cameras {
     const { main, crowd, page, shadows } = this
     viewer ??= main.camera!
     if (page.records.counts[0].withCasters === crowd.live.length && this.hasDetailFor(viewer)) return page.withCasters
+    if (this.isHidden) return this.selectForOther(camera, viewer, false)
     const isAlone = viewer === main.camera && crowd.frame > Math.max(this.firstDrawn, this.sharedUntil)
     const isNarrowed = isAlone && shadows.tryToNarrow(updates)
     const isForeseen = (isNarrowed || !this.isForecastNarrowed) && main.isCurrent(viewer) && shadows.wasExpected(camera)
@@ -107,6 +112,18 @@ export class Cameras {
 
   dispose(): void {
     for (const page of [this.page, this.previous, ...this.others.map(({ page }) => page)]) page?.dispose()
+  }
+
+  /** Only the frame's records are kept for velocity, so they take in what the last frame's other cameras saw. */
+  private selectForOthers(): void {
+    for (let index = 0; index < this.others.length; index++) {
+      const { frame, sight, viewer } = this.others[index]
+      if (frame !== this.crowd.frame || sight.camera !== viewer.camera) continue
+      for (let eye = 0; eye < countEyes(sight.camera!); eye++) {
+        this.bounds.volume.clear().addFrustum(viewProjectionOf(sight.camera!, eye).elements)
+        this.bounds.selectMore()
+      }
+    }
   }
 
   /** Whether the frame's page has the levels of detail and the poses that this camera would choose. */

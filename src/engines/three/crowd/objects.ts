@@ -1,6 +1,6 @@
-// Makes the three.js objects and materials that stand for one part of a model.
+// Makes the three.js objects that stand for one part of a model.
 
-import { Line, LineLoop, LineSegments, Mesh, Points, type Material, type ShaderMaterial } from 'three'
+import { Line, LineLoop, LineSegments, Mesh, Points, type Material } from 'three'
 import type { Part } from './model.js'
 
 const KINDS = [
@@ -13,26 +13,6 @@ const KINDS = [
 /** A crowd has one group. A part from a group with another `renderOrder` is moved by this much for each step of that. */
 const GROUP_STEP = 1e6
 
-/** By copy: the model's material. */
-export const originals = new WeakMap<Material, Material>()
-
-export function copyMaterial(source: Material): Material {
-  const copy = source.clone()
-  // `clone` leaves behind what was added to a material, such as `onBeforeCompile`. It also copies the textures in
-  // uniforms, which would go stale.
-  for (const [key, value] of Object.entries(source))
-    if (!Object.hasOwn(copy, key) && key !== '_listeners') Object.assign(copy, { [key]: value })
-  const { defines, uniforms } = source as ShaderMaterial
-  Object.assign(
-    copy,
-    { userData: { ...source.userData } },
-    defines && { defines: { ...defines } },
-    uniforms && { uniforms },
-  )
-  originals.set(copy, source)
-  return copy
-}
-
 export function createObject(part: Part, material: Material | Material[], groupOrder: number): Mesh {
   const { source, geometry } = part
   const Kind = KINDS.find(([flag]) => flag in source)?.[1] ?? Mesh
@@ -43,6 +23,7 @@ export function createObject(part: Part, material: Material | Material[], groupO
     receiveShadow,
     customDepthMaterial,
     customDistanceMaterial,
+    userData: { ...source.userData },
     renderOrder: source.renderOrder + GROUP_STEP * (part.groupOrder - groupOrder),
   })
   object.layers.mask = source.layers.mask

@@ -32,7 +32,7 @@ export function crowdSystem<W extends World>(world: W, camera: Camera, lights?: 
   for (let index = 0; lights && index < lights.length; index++) found.add(lights[index])
   for (let index = 0; index < crowds.length; index++) {
     const view = crowds[index].view as ThreeView | undefined
-    if (view?.object.visible) view.update(camera, lights ? givenLights : lightsAround)
+    view?.update(camera, lights ? givenLights : lightsAround)
   }
   found.clear()
   return world

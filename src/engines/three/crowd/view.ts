@@ -9,6 +9,8 @@ import type { ThreeModel } from './model.js'
 import type { Shading } from './shading.js'
 import { TexelTexture } from './textures.js'
 
+const REDRAW = { needsUpdate: true }
+
 const flip = (sides: number): number =>
   (sides & Side.Plain ? Side.Mirrored : 0) | (sides & Side.Mirrored ? Side.Plain : 0)
 
@@ -40,7 +42,10 @@ export class ThreeView implements CrowdView {
   }
 
   update(camera: Camera, findLights: (crowd: CrowdState) => LightList): void {
-    this.cameras.beginFrame(camera, findLights)
+    this.cameras.beginFrame(camera, this.object.visible, findLights)
+    // A bundle replays the draws that it recorded, without asking us for the frame's.
+    for (let above = this.object.parent; above; above = above.parent)
+      if ('isBundleGroup' in above) Object.assign(above, REDRAW)
     this.table?.update()
     const { records, live, registry } = this.crowd
     // The renderer lists the visible objects before it tells us the camera, so they must serve members out of view too.

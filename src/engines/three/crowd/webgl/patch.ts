@@ -17,25 +17,19 @@ import {
 const MATRICES = { modelMatrix: 'mat4', modelViewMatrix: 'mat4', normalMatrix: 'mat3' }
 const MATRIX_UNIFORMS = /\buniform\s+(?:\w+p\s+)?mat[34]\s([\w\s,]*);/g
 
-/** Where three.js morphs and skins an attribute, and what a crowd does there instead. */
-const STEPS = [
-  {
-    attributes: { position: 'crowdSkin * vec4(@ + crowdPositionChange, 1.0)' },
-    morph: ['morphtarget_vertex', 'transformed = mix(transformed, position, crowdMorphedShare) + crowdPositionChange;'],
-    skin: ['skinning_vertex', 'transformed = (crowdSkin * vec4(transformed, 1.0)).xyz;'],
-  },
-  {
-    attributes: { normal: 'crowdSkin * vec4(@ + crowdNormalChange, 0.0)', tangent: 'crowdSkin * vec4(@, 0.0)' },
-    morph: ['morphnormal_vertex', 'objectNormal = mix(objectNormal, normal, crowdMorphedShare) + crowdNormalChange;'],
-    skin: [
-      'skinnormal_vertex',
-      `objectNormal = mat3(crowdSkin) * objectNormal;
-      #ifdef USE_TANGENT
-      objectTangent = mat3(crowdSkin) * objectTangent;
-      #endif`,
-    ],
-  },
-] as const
+/** In place of three.js's chunks that read a mesh's morph targets. */
+const MORPH_CHUNKS = {
+  morphtarget_pars_vertex: '',
+  morphtarget_vertex: 'transformed = mix(transformed, position, crowdMorphedShare) + crowdPositionChange;',
+  morphnormal_vertex: 'objectNormal = mix(objectNormal, normal, crowdMorphedShare) + crowdNormalChange;',
+}
+
+/** In place of those that read its bones. The chunks that apply them stay, and see one bone with all the weight. */
+const SKIN_CHUNKS = {
+  skinning_pars_vertex: 'const mat4 bindMatrix = mat4(1.0), bindMatrixInverse = mat4(1.0);',
+  skinbase_vertex: `vec4 skinWeight = vec4(1.0, 0.0, 0.0, 0.0);
+    mat4 boneMatX = crowdSkin, boneMatY = crowdSkin, boneMatZ = crowdSkin, boneMatW = crowdSkin;`,
+}
 
 /** The object's own matrix is at most a flip of X, which is its own inverse. */
 const PLACE = /* glsl */ `
@@ -45,18 +39,27 @@ const PLACE = /* glsl */ `
   mat3 cofactors = mat3(cross(axes[1], axes[2]), cross(axes[2], axes[0]), cross(axes[0], axes[1]));
   crowd_normalMatrix = cofactors / (determinant(axes) == 0.0 ? 1.0 : determinant(axes));`
 
-/** Poses at three.js's own steps. Returns the attributes for which the shader has none, with how to pose each. */
-function replaceSteps(shader: Shader, part: Part): [name: string, posed: string][] {
-  const needed = [part.morphs && 'morph', part.rigidSlot === undefined && 'skin'].filter(Boolean) as (
-    'morph' | 'skin'
-  )[]
-  return STEPS.flatMap((step) => {
-    if (!needed.every((kind) => includeOf(step[kind][0]).test(shader.vertexShader)))
-      return Object.entries(step.attributes)
-    for (const kind of needed)
-      shader.vertexShader = shader.vertexShader.replace(new RegExp(includeOf(step[kind][0]), 'g'), step[kind][1])
-    return []
-  })
+/** Returns false, and does nothing, if the shader does not include the chunk `main`. */
+function replaceChunks(shader: Shader, main: string, define: string, chunks: Record<string, string>): boolean {
+  if (!includeOf(main).test(shader.vertexShader)) return false
+  for (const [chunk, code] of Object.entries(chunks))
+    shader.vertexShader = shader.vertexShader.replace(new RegExp(includeOf(chunk), 'g'), code)
+  shader.vertexShader = `#define ${define}\n${shader.vertexShader}`
+  return true
+}
+
+/** Poses at three.js's own steps. Where the shader lacks them, returns how to pose each attribute beforehand. */
+function replaceSteps(shader: Shader, { rigidSlot, morphs }: Part): [name: string, posed: (rest: string) => string][] {
+  const skinsFirst = rigidSlot === undefined && !replaceChunks(shader, 'skinbase_vertex', 'USE_SKINNING', SKIN_CHUNKS)
+  const morphsFirst =
+    morphs && (skinsFirst || !replaceChunks(shader, 'morphtarget_vertex', 'USE_MORPHTARGETS', MORPH_CHUNKS))
+  if (!skinsFirst && !morphsFirst) return []
+  const skin = skinsFirst ? 'crowdSkin * ' : ''
+  return [
+    ['position', (rest) => `${skin}vec4(${rest} + crowdPositionChange, 1.0)`],
+    ['normal', (rest) => `${skin}vec4(${rest} + crowdNormalChange, 0.0)`],
+    ['tangent', (rest) => `${skin}vec4(${rest}, 0.0)`],
+  ]
 }
 
 /** `passed` are the matrices that the fragment shader reads. */
@@ -77,7 +80,7 @@ function patchVertex(shader: Shader, part: Part, reader: string, passed: readonl
   const posing = attributes.map(([name, posed]) => {
     const asVec3 = typeOf(name) === 'vec2' ? `vec3(${name}, 0.0)` : `${name}.xyz`
     const w = typeOf(name) === 'vec4' ? `${name}.w` : '1.0'
-    return `crowd_${name} = ${typeOf(name)}(vec4((${posed.replace('@', asVec3)}).xyz, ${w}));`
+    return `crowd_${name} = ${typeOf(name)}(vec4((${posed(asVec3)}).xyz, ${w}));`
   })
   shader.vertexShader = wrap(
     RESULTS + copies.map(([name, type]) => `highp ${type} crowd_${name};`).join('\n'),
@@ -124,9 +127,10 @@ function tint(shader: Shader): void {
   const source = shader.fragmentShader
   const head = 'flat in highp vec3 vCrowdTint;\n'
   const output = `${/\bout\s+(?:\w+p\s+)?vec4\s+(\w+)\s*;/.exec(source)?.[1] ?? 'gl_FragColor'}.rgb *= vCrowdTint;`
+  const afterColor = includeOf('(color|alphamap|alphatest)_fragment')
   const encoding = includeOf('(tonemapping|colorspace)_fragment')
-  if (includeOf('color_fragment').test(source) && source.includes('diffuseColor'))
-    shader.fragmentShader = head + source.replace(includeOf('color_fragment'), '$&\ndiffuseColor.rgb *= vCrowdTint;')
+  if (afterColor.test(source) && source.includes('diffuseColor'))
+    shader.fragmentShader = head + source.replace(afterColor, '$&\ndiffuseColor.rgb *= vCrowdTint;')
   else if (shader.shaderID) return
   else if (encoding.test(source)) shader.fragmentShader = head + source.replace(encoding, `${output}\n$&`)
   else shader.fragmentShader = wrap(head, source, `void main() { crowdMain(); ${output} }`)

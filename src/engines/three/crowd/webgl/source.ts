@@ -50,13 +50,22 @@ const TEXTURE_CALLS = {
   textureGrad: 'texture2DGradEXT textureCubeGradEXT',
 }
 
+/** Names that are free in GLSL ES 1.00, and taken in 3.00. */
+const TAKEN =
+  /\b(texture|round|trunc|inverse|transpose|determinant|sinh|cosh|tanh|isnan|isinf|modf|sample|smooth|layout|uint|filter|common)\b(?!>)/g
+
 /** Reading records takes GLSL ES 3.00, to which three.js brings every shader but a raw one. */
 export function upgradeRaw(shader: Shader): void {
   if (!shader.isRawShaderMaterial || shader.glslVersion === GLSL3) return
   const calls = Object.entries(TEXTURE_CALLS).flatMap(([name, old]) =>
     old.split(' ').map((each) => `#define ${each} ${name}\n`),
   )
-  const upgrade = (source: string): string => calls.join('') + source
+  const rename = (name: string): string => {
+    const { uniforms } = shader
+    Object.defineProperty(uniforms, `crowd_${name}`, { configurable: true, get: () => uniforms[name] ?? { value: 0 } })
+    return `crowd_${name}`
+  }
+  const upgrade = (source: string): string => calls.join('') + source.replace(TAKEN, rename)
   shader.glslVersion = GLSL3
   shader.vertexShader = upgrade(shader.vertexShader)
     .replace(/\battribute\b/g, 'in')

@@ -1,5 +1,5 @@
 import { UniformsLib, type Material, type ShaderMaterial, type WebGLRenderer } from 'three'
-import { originals } from '../objects.js'
+import { sharesHookWith } from '../materials.js'
 import type { Uniforms } from './pose.js'
 import type { Shader } from './source.js'
 
@@ -28,17 +28,16 @@ export class StandIn {
     ownUniforms: Uniforms,
   ) {
     const onBeforeCompile = (shader: Shader, renderer: WebGLRenderer): void => {
+      const { isShaderMaterial, lights } = source as ShaderMaterial
       const kept = keptFor(renderer, this.keeper)
-      const theirs = {
-        ...shader,
-        uniforms: (source as ShaderMaterial).isShaderMaterial ? shader.uniforms : (kept.uniforms ?? shader.uniforms),
-      }
+      const theirs = { ...shader, uniforms: isShaderMaterial ? shader.uniforms : (kept.uniforms ?? shader.uniforms) }
       source.onBeforeCompile(theirs, renderer)
       kept.uniforms = theirs.uniforms
       kept.uniformsList = null
       const uniforms = Object.assign(Object.create(theirs.uniforms) as Uniforms, ownUniforms)
       // The renderer points each material's at the lights of the render that it was last drawn in.
-      for (const name in UniformsLib.lights) if (name in uniforms) uniforms[name] = { ...uniforms[name] }
+      if (lights || !isShaderMaterial)
+        for (const name in UniformsLib.lights) if (name in uniforms) uniforms[name] = { ...uniforms[name] }
       patch(Object.assign(shader, theirs, { uniforms }))
     }
     const own = {
@@ -70,12 +69,10 @@ export class StandIn {
 
   /**
    * The material under which the renderer keeps the uniforms. Code such as CSM's holds on to the last ones that its
-   * `onBeforeCompile` was given, so all that share the function must draw with those.
+   * `onBeforeCompile` was given, so a copy that inherited such a function must draw with the same as its original.
    */
   private get keeper(): Material {
-    const { source } = this
-    const original = originals.get(source)
-    const isShared = Object.hasOwn(source, 'onBeforeCompile') && original?.onBeforeCompile === source.onBeforeCompile
-    return isShared ? original : source
+    const original = sharesHookWith.get(this.source)
+    return original?.onBeforeCompile === this.source.onBeforeCompile ? original : this.source
   }
 }

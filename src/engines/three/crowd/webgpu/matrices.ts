@@ -3,6 +3,8 @@
 import {
   cameraViewMatrix,
   cross,
+  highpModelNormalViewMatrix,
+  highpModelViewMatrix,
   mat3,
   mat4,
   mediumpModelViewMatrix,
@@ -38,7 +40,10 @@ export function substituteMatrices(builder: NodeBuilder, rows: readonly Node<'ve
     modelWorldMatrixInverse,
     matrixOfRows(inverseRows.map((row) => vec4(row, row.dot(origin).negate()))),
   )
-  substitute(builder, modelNormalMatrix, mat3(inverseRows[0], inverseRows[1], inverseRows[2]))
+  const normalMatrix = mat3(inverseRows[0], inverseRows[1], inverseRows[2])
+  substitute(builder, modelNormalMatrix, normalMatrix)
+  substitute(builder, highpModelViewMatrix, mediumpModelViewMatrix)
+  substitute(builder, highpModelNormalViewMatrix, mat3(cameraViewMatrix).mul(normalMatrix))
   substitute(builder, modelPosition, origin)
   substitute(builder, modelViewPosition, cameraViewMatrix.mul(vec4(origin, 1)).xyz)
   substitute(builder, modelDirection, z.normalize())

@@ -57,7 +57,8 @@ export class MemberNodes {
     builder: NodeBuilder,
   ) {
     substituteMatrices(builder, this.rows)
-    this.hasVelocity = (builder.renderer as Renderer).getMRT()?.has('velocity') ?? false
+    const outputs = (builder.renderer as Renderer).getMRT()?.outputNodes ?? {}
+    this.hasVelocity = 'velocity' in outputs || Object.values<object>(outputs).includes(velocity)
     if (this.hasVelocity) batch.view.cameras.keepPrevious()
     // Last frame's position is handed over in world space, to save varyings.
     substitute(
