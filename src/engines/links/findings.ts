@@ -1,5 +1,5 @@
 import type { TransformWarning } from '../../components/types.js'
-import type { PushLink } from './push-link.js'
+import { COMPOSITES, type PushLink } from './push-link.js'
 
 /** Where a pushed object does not do what the engine would have it do. */
 export function findLinkFaults<Thing>(link: PushLink<Thing>): TransformWarning[] {
@@ -18,6 +18,11 @@ export function findLinkFaults<Thing>(link: PushLink<Thing>): TransformWarning[]
   }
   const limit = driver.limitOf(thing)
   if (limit) report('engine-driven', `${limit}, which a push overrides. Link it with 'pull', or push to its parent`)
+  if (link.isTwoWay && driver.hasPivot?.(thing) && !(parts.entities.mask[eid] & COMPOSITES))
+    report(
+      'engine-driven',
+      'has a pivot, and the entity has none. Give the entity its pivots, or convert the object again',
+    )
 
   const parent = driver.parentOf(thing)
   const wantedParent = (parent && context.entityOf(parent)) ?? 0

@@ -30,7 +30,7 @@ export interface LinkContext<Thing> {
   unlink(eid: EntityId): void
 }
 
-const COMPOSITES = toMask([Id.CompositeRotation, Id.CompositeScale])
+export const COMPOSITES = toMask([Id.CompositeRotation, Id.CompositeScale])
 
 const current = newLocals()
 const wanted = newLocals()

@@ -17,6 +17,8 @@ interface Object3D extends ThreeObject {
   updateMatrixWorld(force?: boolean): void
   dispatchEvent(event: { type: string }): void
   removeFromParent(): void
+  clone(recursive?: boolean): unknown
+  toJSON(meta?: unknown): unknown
 }
 
 /** What a link gives back, beyond position, quaternion and scale. */
@@ -99,6 +101,15 @@ const override = defineOverrides<Object3D>([], (base) => {
       } finally {
         link.holdsLocals = holdsLocals
       }
+    },
+    // A plain parent may have been moved since its matrix was last updated, which a mere read does not look for.
+    clone(this: Linked<Object3D>, recursive?: boolean): unknown {
+      this._transformLink.showLocals(true)
+      return base.clone.call(this, recursive)
+    },
+    toJSON(this: Linked<Object3D>, meta?: unknown): unknown {
+      this._transformLink.showLocals(true)
+      return base.toJSON.call(this, meta)
     },
     dispatchEvent(this: Object3D, event: { type: string }): void {
       if (event.type === 'childadded') reopenPathTo(this)

@@ -52,7 +52,12 @@ export class InstanceLooks {
   vacate(instance: number): void {
     const { instanceColor, morphTexture } = this.mesh
     if (instanceColor) {
-      copyRow(this.colors(), instanceColor.array, instance, 3)
+      const { array } = instanceColor
+      copyRow(this.colors(), array, instance, 3)
+      // It was taken before the mesh had colours. The last instance, if unused, shows how the rest were painted.
+      const last = this.room - 1
+      if (Number.isNaN(array[3 * instance])) array.copyWithin(3 * instance, 3 * last, 3 * this.room)
+      if (Number.isNaN(array[3 * instance])) array.fill(1, 3 * instance, 3 * instance + 3)
       instanceColor.needsUpdate = true
     }
     if (!morphTexture) return
@@ -75,7 +80,7 @@ export class InstanceLooks {
   }
 
   private colors(): Float32Array {
-    return (this.freeColors ??= new Float32Array(this.room * 3).fill(1))
+    return (this.freeColors ??= new Float32Array(this.room * 3).fill(NaN))
   }
 
   private weights(width: number): Float32Array {

@@ -205,6 +205,11 @@ describe("an entity that takes a removed one's instance", () => {
     for (const instance of [0, 1, 2]) expect(colorOf(mesh, instance)).toEqual(colorOf(twin, instance))
   })
 
+  test('keeps a colour that the whole mesh was given after the link', () => {
+    const { mesh } = recycle((each) => [0, 1, 2].forEach((at) => each.setColorAt(at, new Color('red'))))
+    expect([0, 1, 2].flatMap((instance) => colorOf(mesh, instance))).toEqual([1, 0, 0, 1, 0, 0, 1, 0, 0])
+  })
+
   test('is not morphed, and there is room for the weights of all that come later', () => {
     const { mesh, twin } = recycle((each, instance) => each.setMorphAt(instance, weighted(0.5, 0.25)))
     twin.setMorphAt(1, weighted(0, 0))

@@ -100,3 +100,21 @@ describe.each([
     expect(validateTransforms(world)).toMatchObject([{ code: 'ignored-local-write' }])
   })
 })
+
+test('a clone is where its original is, though a plain parent has just been moved', () => {
+  const { linked, move } = createTwins(newest)
+  const parent = new newest.Group().add(linked)
+  move(5)
+  parent.position.x = linked.position.x - 3
+  expect(parent.clone().children[0].getWorldPosition(new newest.Vector3()).x).toBeCloseTo(5)
+})
+
+test('a pivot that only a two-way object has is reported', () => {
+  const { world, spawn } = setUp()
+  linkThree(world, spawn(), Object.assign(new newest.Group(), { pivot: new newest.Vector3(1, 0, 0) }), {
+    direction: 'both',
+  })
+  expect(validateTransforms(world)).toMatchObject([
+    { code: 'engine-driven', message: expect.stringContaining('has a pivot') },
+  ])
+})
