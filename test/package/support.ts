@@ -14,12 +14,20 @@ export function run(command, args, cwd = '.') {
 
 export const tool = (name) => resolve('node_modules/.bin', name)
 
+/** Each fenced block of a page, indented ones included. */
+export function blocksIn(page) {
+  const fenced = /^[ >]*(`{3,}|~{3,})(.*)\n([^]*?)^[ >]*\1/gm
+  return [...readFileSync(page, 'utf8').matchAll(fenced)].map(([, , language, code]) => ({ language, code }))
+}
+
 /** Each `ts` block of a page, and what the comments after its `console.log` calls say that it prints. */
 export function examplesIn(page) {
-  return [...readFileSync(page, 'utf8').matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => ({
-    code,
-    prints: [...code.matchAll(/console\.log\(.*\) \/\/ (.*)$|^\/\/ > (.*)$/gm)].map((match) => match[1] ?? match[2]),
-  }))
+  return blocksIn(page)
+    .filter(({ language }) => language === 'ts')
+    .map(({ code }) => ({
+      code,
+      prints: [...code.matchAll(/console\.log\(.*\) \/\/ (.*)$|^\/\/ > (.*)$/gm)].map((match) => match[1] ?? match[2]),
+    }))
 }
 
 export const linesOf = (output) => output.split('\n').filter((line) => line && !line.startsWith('BJS - '))
