@@ -8,6 +8,8 @@ const CACHE_LINE = 64
 export const IDS_PER_LINE = CACHE_LINE * 8
 export const PAGE_BYTES = 65536
 export const MATRIX_BYTES = 64
+/** Skins have this much for each joint of `jointCapacity`: two matrices and an entity id. */
+export const JOINT_BYTES = 2 * MATRIX_BYTES + 4
 
 /** All that WebAssembly can address. */
 const MAX_PAGES = 65536

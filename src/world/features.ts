@@ -2,7 +2,7 @@ import type { EntityId, World } from 'bitecs'
 import type { Id } from '../components/ids.js'
 import type { TransformWarning } from '../components/types.js'
 import { Arena } from '../memory/arena.js'
-import { JOINT_BYTES } from '../update/backends.js'
+import { JOINT_BYTES } from '../memory/layout.js'
 import { stateOf, type Parts, type TransformState } from './state.js'
 
 /** One world's share of something beyond the core, such as skins or links. Every member is optional. */

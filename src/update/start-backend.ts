@@ -1,5 +1,6 @@
 import { TransformError, warn } from '../errors/errors.js'
-import { createLayout, MATRIX_BYTES, PAGE_BYTES, type Layout } from '../memory/layout.js'
+import { createLayout, JOINT_BYTES, PAGE_BYTES, type Layout } from '../memory/layout.js'
+import { requireSharedMemory } from '../memory/shared.js'
 import { createStorage } from '../memory/storage.js'
 import type { Parts, Settings } from '../world/state.js'
 import { JsBackend } from './js/backend.js'
@@ -10,23 +11,7 @@ import { compile } from './simd/loader.js'
 
 type StartedBackend = Parts<'storage' | 'backend' | 'kernels'>
 
-/** Skins have this much for each joint of `jointCapacity`: two matrices and an entity id. */
-export const JOINT_BYTES = 2 * MATRIX_BYTES + 4
-
 const FREE_MEMORY = 'Lower capacity, or call releaseTransforms on the worlds that you are done with.'
-
-export function requireSharedMemory(): void {
-  const isIsolated = globalThis.crossOriginIsolated
-  if (globalThis.SharedArrayBuffer && isIsolated !== false) return
-  // WebKitGTK makes shared WebAssembly memory without it, but cannot send that to a worker.
-  if (isIsolated)
-    throw new TransformError('not-shared', 'This browser has SharedArrayBuffer turned off. Use no threads.')
-  throw new TransformError(
-    'not-isolated',
-    'Shared memory needs a cross-origin isolated page. Serve it with the headers ' +
-      'Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.',
-  )
-}
 
 function allocate<Memory>({ pages }: Layout, kind: string, create: () => Memory): Memory {
   try {
