@@ -3,7 +3,7 @@ import { NAMES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { requireTransform } from '../ecs/checks.js'
 import { spawnAllOrNone } from '../ecs/lifetimes.js'
-import { show } from '../errors/errors.js'
+import { show, warn } from '../errors/errors.js'
 import { warnOfUnknownOptions } from '../errors/options.js'
 import { assign } from '../hierarchy/edits.js'
 import { currentStateOf, finishEdit } from '../hierarchy/helper-call.js'
@@ -73,7 +73,7 @@ function warnOfCaveats<Node>(
   }
   for (const [text, { code, first, entities }] of kinds) {
     const others = entities.length > 1 ? ` (and ${entities.length - 1} more)` : ''
-    settings.onWarning({ code, message: `Node ${walker.pathOf(first)}${others} ${text}.`, entities })
+    warn(settings, code, `Node ${walker.pathOf(first)}${others} ${text}.`, entities)
   }
 }
 

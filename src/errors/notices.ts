@@ -2,16 +2,23 @@
 import type { Parts } from '../world/state.js'
 import { warn } from './errors.js'
 
-/** `warn`'s arguments. Once it is given, only its code is left. */
-export type Notice = [code: string, message?: string, entities?: number[]]
+export interface Notice {
+  readonly code: string
+  readonly message: string
+  readonly entities: readonly number[] | undefined
+  isGiven: boolean
+}
 
-export function warnOnce({ notices }: Parts<'notices'>, ...notice: Notice): void {
-  if (!notices.some(([code]) => code === notice[0])) notices.push(notice)
+/** Queues a warning, unless the world has had one with this code. */
+export function warnOnce({ notices }: Parts<'notices'>, code: string, message: string, entities?: number[]): void {
+  if (!notices.some((notice) => notice.code === code)) notices.push({ code, message, entities, isGiven: false })
 }
 
 export function giveNotices({ notices, settings }: Parts<'notices' | 'settings'>): void {
   for (let at = 0; at < notices.length; at++) {
     const notice = notices[at]
-    if (notice[1]) warn(settings, notice[0], ...(notice.splice(1) as [string, number[]]))
+    if (notice.isGiven) continue
+    notice.isGiven = true
+    warn(settings, notice.code, notice.message, notice.entities)
   }
 }

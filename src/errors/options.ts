@@ -13,10 +13,13 @@ export function requireOneOf(name: string, value: unknown, ...choices: unknown[]
   if (!choices.includes(value)) throw optionError(name, choices.map(show).join(' or '), value)
 }
 
-/** By a world's settings: the names that it was told of. */
+/** By a world's settings: the unknown names that it has been warned of. */
 const reported = new WeakMap<object, Set<string>>()
 
-/** Once for each name, as the call may be in a loop. `known` has the right names as its keys. */
+/**
+ * Warns at once, where `warnOnce` would wait for an update, and once for each name, as the call may be in a loop.
+ * Only the keys of `known` count.
+ */
 export function warnOfUnknownOptions(settings: Parameters<typeof warn>[0], options: object, known: object): void {
   for (const name in options) {
     if (name in known || options[name as never] === undefined || reported.get(settings)?.has(name)) continue

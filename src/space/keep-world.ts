@@ -4,7 +4,7 @@ import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { scaleSourceOf } from '../components/plan.js'
 import { requireTransform } from '../ecs/checks.js'
-import { TransformError } from '../errors/errors.js'
+import { TransformError, warn } from '../errors/errors.js'
 import { assign, type EditingParts } from '../hierarchy/edits.js'
 import { finishEdit } from '../hierarchy/helper-call.js'
 import { linkedChildren } from '../hierarchy/relatives.js'
@@ -111,5 +111,5 @@ export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: 
     `Keeping entity ${child} in place takes shear, so a CompositeScale has replaced the scale and scale pivots of ` +
     `entity ${sheared[0]} until the shear is gone. Write that matrix to scale it, or keep non-uniform scale off parents.`
   finishEdit(state)
-  state.settings.onWarning({ code: 'sheared', message, entities: sheared })
+  warn(state.settings, 'sheared', message, sheared)
 }

@@ -1,4 +1,4 @@
-import { TransformError } from '../../errors/errors.js'
+import { TransformError, warn } from '../../errors/errors.js'
 import type { Parts } from '../../world/state.js'
 import type { SharedKernel } from '../kernels.js'
 import { BINARY } from '../simd/kernel.generated.js'
@@ -126,7 +126,7 @@ export class Pool {
     const message =
       `Transform worker ${this.deaths.splice(0).join(' and ')} died, and the other threads have taken over its work. ` +
       'Stop the threads and start them again to replace it.'
-    this.state.settings.onWarning({ code: 'worker-died', message, entities: [] })
+    warn(this.state.settings, 'worker-died', message)
   }
 
   private waitFor(end: number, blockingMs: number): void {

@@ -1,6 +1,6 @@
 import type { World } from 'bitecs'
 import { ALL_STAGES, Size } from '../../components/ids.js'
-import { TransformError } from '../../errors/errors.js'
+import { TransformError, warn } from '../../errors/errors.js'
 import { requireCount, warnOfUnknownOptions } from '../../errors/options.js'
 import { requireSharedMemory } from '../../memory/shared.js'
 import { addFeature, deleteFeature } from '../../world/features.js'
@@ -49,7 +49,7 @@ function threadsFor(state: Parts<'settings' | 'features' | 'kernels'>, count: nu
   }
   if (state.kernels.memory || count === 1) return count
   const message = "Threads run the SIMD kernel, and this world is on the 'js' backend, so it stays on one thread."
-  state.settings.onWarning({ code: 'single-thread', message, entities: [] })
+  warn(state.settings, 'single-thread', message)
   return 1
 }
 
