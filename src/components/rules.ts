@@ -72,10 +72,14 @@ export const SCALE_FACTORS: number = toMask(SCALE)
 /** The Euler stage that writes `Rotation` or `PostRotation`. */
 export const eulerStageOf = (id: Id): Stage => (id === Id.Rotation ? Stage.RotationEuler : Stage.PostRotationEuler)
 
+/** Whether `mask` has any of the twelve Euler components, whose ids come last. */
+export function hasEulerAngles(mask: number): boolean {
+  return mask >> Id.RotationEulerXYZ !== 0
+}
+
 /** The Euler component among `mask` that owns `Rotation` or `PostRotation`, or 0. */
 export function eulerOwnerOf(mask: number, id: Id): Id {
-  // The Euler components come last.
-  if (mask >> Id.RotationEulerXYZ === 0) return 0
+  if (!hasEulerAngles(mask)) return 0
   const owner = id === Id.Rotation || id === Id.PostRotation ? selectInputs(eulerStageOf(id), mask) : 0
   return owner && lowestBit(owner)
 }

@@ -1,9 +1,10 @@
 // The conversion rules: which components a visited node gets.
-import { mat4, vec3 } from 'gl-matrix'
+import { vec3 } from 'gl-matrix'
 import { Id, Stage } from '../components/ids.js'
 import { selectInputs } from '../components/rules.js'
 import { diagonalOf, isUniform, readAxis, rotationOfMatrix } from '../maths/axes.js'
 import { invertOrZero } from '../maths/inverse.js'
+import { product } from '../maths/product.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { composeParentScaleInverse } from '../systems/parent-scale-inverse.js'
 import { Blueprint } from './blueprint.js'
@@ -20,8 +21,6 @@ export interface Placement {
   /** A warning's code, and the words that complete "Node X …". */
   readonly caveat?: readonly [code: string, text: string]
 }
-
-const product = (a: Float64Array, b: Float64Array): Float64Array => mat4.multiply(newMatrix(), a, b) as Float64Array
 
 function columnsMatch(a: Float64Array, b: Float64Array, columns: number): boolean {
   for (let at = 0; at < columns * 4; at += 4) {

@@ -7,7 +7,7 @@ import { show } from '../errors/errors.js'
 import { eulerToQuaternion } from '../maths/euler.js'
 import { newMatrix, newQuaternion, newVector } from '../maths/scratch.js'
 import { Blueprint } from './blueprint.js'
-import { NodeFault, readOptional, type NodeSpec } from './source.js'
+import { joinCaveats, NodeFault, readOptional, type NodeSpec } from './source.js'
 
 type Optional = Float64Array | undefined
 
@@ -84,6 +84,5 @@ export function describeRig(rig: Rig): NodeSpec & { live: Blueprint } {
   const live = Blueprint.fromTrs(rig.translation, undefined, undefined)
   live.setUnlessIdentity(Id.RotationPivot, rig.rotationPivot, Id.CompositeRotation)
   live.setUnlessIdentity(Id.RotationPivotTranslation, rig.rotationOffset, Id.CompositeRotation)
-  const caveats = [mapRotation(live, rig), mapScale(live, rig)]
-  return { live, caveat: caveats.filter(Boolean).join(', and ') }
+  return { live, caveat: joinCaveats(mapRotation(live, rig), mapScale(live, rig)) }
 }

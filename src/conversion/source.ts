@@ -35,6 +35,11 @@ export interface Source<Node> {
   describe(node: Node, parent: { readonly node: Node; readonly world: Float64Array } | undefined): NodeSpec
 }
 
+/** Joins those that apply into one `caveat`, which is empty if none does. */
+export function joinCaveats(...caveats: (string | false | undefined)[]): string {
+  return caveats.filter(Boolean).join(', and ')
+}
+
 /** Thrown by a source; the walker adds the node's path. */
 export class NodeFault extends Error {}
 

@@ -1,7 +1,7 @@
 // Reads a source graph, parents first, and finds each node's exact matrices. It does not touch the world.
-import { mat4 } from 'gl-matrix'
 import { Id } from '../components/ids.js'
 import { show, TransformError } from '../errors/errors.js'
+import { product } from '../maths/product.js'
 import { newMatrix } from '../maths/scratch.js'
 import { composeParentScaleInverse } from '../systems/parent-scale-inverse.js'
 import { Blueprint } from './blueprint.js'
@@ -149,10 +149,9 @@ export class Walker<Node> {
         spec.live.set(Id.ParentScaleInverse, inverse)
       }
       if (spec.world) return void (visit.world = spec.world)
-      if (spec.offset) spec.local = mat4.multiply(newMatrix(), spec.offset, spec.live!.localMatrix()) as Float64Array
+      if (spec.offset) spec.local = product(spec.offset, spec.live!.localMatrix())
       const local = (visit.local = spec.local ?? spec.live!.localMatrix())
-      visit.world =
-        above && !spec.skipsParent ? (mat4.multiply(newMatrix(), above.world, local) as Float64Array) : local
+      visit.world = above && !spec.skipsParent ? product(above.world, local) : local
     })
   }
 }

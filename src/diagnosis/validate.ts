@@ -110,7 +110,7 @@ function findCycles(state: ReadingParts, end: number): TransformWarning[] {
 /** Every set-up error in the world at this moment, prefabs aside. It visits all entities, so keep it out of a frame. */
 export function validateTransforms(world: World): TransformWarning[] {
   const state = currentStateOf(world)
-  const end = state.storage.extent.words * 32
+  const end = state.storage.extent.endId
   const warnings: TransformWarning[] = []
   for (let eid = 1; eid < end; eid++) {
     if (!state.entities.mask[eid] || state.entities.isPrefab(eid)) continue

@@ -2,6 +2,7 @@ import type { EntityId, World } from 'bitecs'
 import type { ReadonlyQuat } from 'gl-matrix'
 import { SHAPES } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
+import { hasEulerAngles } from '../components/rules.js'
 import { requireEntity } from '../ecs/checks.js'
 import { optionError, warnOfUnknownOptions } from '../errors/options.js'
 import { newQuaternion, newVector } from '../maths/scratch.js'
@@ -70,7 +71,7 @@ function moveQuickly(
 ): boolean {
   const { position, rotation } = values
   const mask = entities.mask[eid]
-  if (typeof eid !== 'number' || (mask & PLACED) !== PLACED || mask >> Id.RotationEulerXYZ || !position) return false
+  if (typeof eid !== 'number' || (mask & PLACED) !== PLACED || hasEulerAngles(mask) || !position) return false
   let others = rotation ? -2 : -1
   for (const name in values) if (name) others++
   if (others !== 0 || values.scale !== undefined || values.parent !== undefined || values.angle !== undefined)

@@ -42,8 +42,9 @@ function copyTransform(parts: EditingParts, source: EntityId, clone: EntityId, c
   value[0] = clones.get(parent) ?? parent
   assign(parts, clone, Id.Parent, value)
   // A live entity cannot follow a prefab, or a parent that is gone.
-  if (entities.isPrefab(value[0]) || parenting.isOrphan(clone)) makeRoot(parts, clone)
-  else if (!parent && parenting.isOrphan(source)) makeRoot(parts, clone)
+  const isParentUnusable = entities.isPrefab(value[0]) || parenting.isOrphan(clone)
+  // A removed parent was copied as 0, so only the source still shows that there was one.
+  if (isParentUnusable || (!parent && parenting.isOrphan(source))) makeRoot(parts, clone)
 }
 
 function readUserComponents(

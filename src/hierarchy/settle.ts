@@ -43,7 +43,7 @@ export function settleStructure(
   if (!hasWork(edits, withParents)) return errors
   errors ??= []
   const cycles: EntityId[][] = []
-  let visitsLeft = VISITS_PER_ENTITY * 32 * parts.storage.extent.words
+  let visitsLeft = VISITS_PER_ENTITY * parts.storage.extent.endId
   let lastVisited = 0
   do {
     replanEdited(parts, cycles)

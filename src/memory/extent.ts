@@ -16,6 +16,11 @@ export class Extent {
   readonly #used: boolean[] = []
   readonly #mayBeEmpty = new Set<number>()
 
+  /** One past the highest id that the peak covers. */
+  get endId(): EntityId {
+    return this.words * 32
+  }
+
   get spans(): readonly number[] {
     if (this.#isStale) this.#findSpans()
     return this.#runs

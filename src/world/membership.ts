@@ -2,6 +2,7 @@
 import type { EntityId } from 'bitecs'
 import { BOOKKEEPING_MASK, has } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
+import { hasEulerAngles } from '../components/rules.js'
 import type { EntityListener } from '../ecs/entities.js'
 import type { EditingParts } from '../hierarchy/edits.js'
 import { reviewBookkeeping } from '../hierarchy/reconcile.js'
@@ -16,8 +17,8 @@ function componentChanged(parts: MembershipParts, eid: EntityId, id: Id, isPrese
   if (has(BOOKKEEPING_MASK, id)) return reviewBookkeeping(parts, eid, id)
   if (isPresent) {
     edits.markChanged(eid)
-    // What a quaternion holds when it first meets its Euler angles is no write that they undo.
-    if (parts.entities.mask[eid] >> Id.RotationEulerXYZ) {
+    // Otherwise, the quaternion's earlier value would be reported as a write that the angles overrule.
+    if (hasEulerAngles(parts.entities.mask[eid])) {
       acceptValue(storage, Id.Rotation, eid)
       acceptValue(storage, Id.PostRotation, eid)
     }

@@ -31,7 +31,7 @@ export function addToWriteGroup(world: World, component: object, target: object)
     edits.requestPlan(eid)
     edits.markChanged(eid)
   })
-  for (let eid = 1; eid < storage.extent.words * 32; eid++) {
+  for (let eid = 1; eid < storage.extent.endId; eid++) {
     if (mask[eid] && groups.blockedStages(eid, mask[eid]) !== plans.last(eid).blocked) edits.requestPlan(eid)
   }
 }

@@ -1,10 +1,11 @@
 import type { EntityId, World } from 'bitecs'
 import { mat4 } from 'gl-matrix'
 import { show } from '../../errors/errors.js'
+import { product } from '../../maths/product.js'
 import { newMatrix } from '../../maths/scratch.js'
 import { convert, type ConversionOptions } from '../convert.js'
 import { describeRig, readScale, type Rig } from '../rig.js'
-import { NodeFault, requireObject, type NodeSpec, type Source } from '../source.js'
+import { joinCaveats, NodeFault, requireObject, type NodeSpec, type Source } from '../source.js'
 import { findUnsupported } from '../unsupported.js'
 import { cancelsParentScale, hasPivots, poseFbxNode, type FbxPose } from './inherit.js'
 import { readFbxRig, type FbxNode } from './node.js'
@@ -14,18 +15,15 @@ const ATTRIBUTES =
     ' ',
   )
 
-const product = (a: Float64Array, b: Float64Array): Float64Array => mat4.multiply(newMatrix(), a, b) as Float64Array
-
 function caveatOf(rig: Rig, inheritType: number, pose: FbxPose): string {
   const inherits = inheritType === 0 || pose.inherited.some((factor) => factor !== 1)
-  const caveats = [
+  return joinCaveats(
     pose.caveat,
     inherits && "has or is under inherit type 0, so it will not follow a change in its ancestors' scale exactly",
     pose.cancels &&
       hasPivots(rig) &&
       "cancels its parent's scale and has pivots, so its origin holds only for this pose and its clips",
-  ]
-  return caveats.filter(Boolean).join(', and ')
+  )
 }
 
 function createSource(): Source<FbxNode> {

@@ -4,7 +4,7 @@ import type { EulerOrder } from '../../components/types.js'
 import { show } from '../../errors/errors.js'
 import { convert, type ConversionOptions } from '../convert.js'
 import { describeRig, readFixedRotation, readOrder, readRadians, readScale } from '../rig.js'
-import { NodeFault, readFlag, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
+import { joinCaveats, NodeFault, readFlag, readOptional, requireObject, type NodeSpec, type Source } from '../source.js'
 import { findUnsupported } from '../unsupported.js'
 
 /** A Maya transform or joint, by its attribute names. Angles are in degrees. */
@@ -70,9 +70,7 @@ function describe(node: MayaNode, parent: { node: MayaNode } | undefined): NodeS
   const isOffset = offset?.some((value, index) => value !== MATRIX.identity[index])
   return {
     live,
-    caveat: [caveat, isOffset && 'has an offsetParentMatrix, which was baked into its values']
-      .filter(Boolean)
-      .join(', and '),
+    caveat: joinCaveats(caveat, isOffset && 'has an offsetParentMatrix, which was baked into its values'),
     cancels:
       compensates && parent && parent.node.type !== 'transform' ? readScale(parent.node.scale, 'scale') : undefined,
     offset: isOffset ? offset : undefined,

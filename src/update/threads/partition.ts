@@ -15,7 +15,7 @@ export function partitionOrder({ storage, order }: Parts<'storage' | 'order'>, c
   const { slotOf } = order
   const { parentOf } = storage
   const entities = order.entities.slice(1, order.length).filter((eid) => eid !== 0)
-  const ids = storage.extent.words * 32
+  const ids = storage.extent.endId
   const chunkSize = Math.ceil(entities.length / chunks)
 
   const descendants = new Int32Array(ids)

@@ -33,7 +33,7 @@ async function recover(state: TransformState, pool: Pool, loops: ThreadedLoops):
   await pool.waitUntilIdle()
   updater.isUpdating = false
   loops.mergeMoves()
-  for (let eid = 1; eid < state.storage.extent.words * 32; eid++) if (entities.mask[eid]) edits.markChanged(eid)
+  for (let eid = 1; eid < state.storage.extent.endId; eid++) if (entities.mask[eid]) edits.markChanged(eid)
   updater.resume(ALL_STAGES, true, state.backend)
   pool.reportDeaths()
 }
