@@ -68,11 +68,12 @@ export function eulerOrderOf(id: Id): EulerOrder {
 /** What a child needs in order to be linked. */
 export const LINK_MASK: number = toMask([Id.Parent, Id.LocalToParent, Id.LocalToWorld])
 
-export function hasLinkComponents(mask: number): boolean {
+export function canBeLinked(mask: number): boolean {
   return (mask & LINK_MASK) === LINK_MASK
 }
 
-export function withoutLink(mask: number): number {
+/** The mask that a child is left with as a root. */
+export function withoutParent(mask: number): number {
   return mask & ~((1 << Id.Parent) | (1 << Id.LocalToParent))
 }
 

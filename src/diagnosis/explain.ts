@@ -52,7 +52,7 @@ function describeStep({ stage, output, factors }: Rule, reads: number): Transfor
 }
 
 /** The arrays take a write whether or not the entity has the component. */
-function lostWrites(storage: Storage, eid: EntityId, mask: number): string[] {
+function describeStrayValues(storage: Storage, eid: EntityId, mask: number): string[] {
   return idsIn(~mask).flatMap((id) => {
     if (WRITERS[id] && id !== Id.Rotation) return []
     if (SHAPES[id] === ENTITY || !copyValue(storage, id, eid).some(Boolean)) return []
@@ -88,7 +88,7 @@ export function explainTransform(world: World, eid: EntityId): TransformExplanat
     steps.length === 0 && 'No system writes to it.',
     userWritten.length > 0 && `Yours to write: ${userWritten.join(', ')}.`,
     ...ignored.map(({ component, reason }) => `${component} is ignored: ${reason}.`),
-    ...lostWrites(state.storage, eid, mask),
+    ...describeStrayValues(state.storage, eid, mask),
   ]
   return { entity: eid, parent: parent || null, steps, ignored, userWritten, text: lines.filter(Boolean).join('\n') }
 }

@@ -28,7 +28,7 @@ interface Subject {
   report(code: string, problem: string): void
 }
 
-function checkLink({ state, eid, mask, parent, report }: Subject): void {
+function checkParentage({ state, eid, mask, parent, report }: Subject): void {
   const stuck = 'so no system writes its LocalToWorld. Use setParent.'
   if (parent || !(mask & LINK_MASK & ~(1 << Id.LocalToWorld))) return
   if (!has(mask, Id.LocalToWorld)) report('no-local-to-world', 'has no LocalToWorld, so it is not linked. Add it.')
@@ -120,7 +120,7 @@ export function validateTransforms(world: World): TransformWarning[] {
       warnings.push({ code, message: `Entity ${eid} ${problem}`, entities: [eid] })
     }
     const subject = { state, eid, mask, parent, plan: state.plans.under(eid, mask, parent), report }
-    for (const check of [checkLink, checkRivals, checkUse, checkValues, checkParentScale]) check(subject)
+    for (const check of [checkParentage, checkRivals, checkUse, checkValues, checkParentScale]) check(subject)
   }
   for (const feature of state.features.all) feature.validate?.(warnings)
   return warnings.concat(findLostWrites(state, end), findCycles(state, end))

@@ -1,5 +1,5 @@
 import type { EntityId } from 'bitecs'
-import { has, hasLinkComponents, lowestBit } from '../components/catalog.js'
+import { has, canBeLinked, lowestBit } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { scaleSourceOf } from '../components/plan.js'
 import { clearBit, hasBit, setBit } from '../memory/bitset.js'
@@ -51,10 +51,10 @@ export class Parenting {
   /** Whether the entity names a parent that it cannot be linked to, and is to become a root. */
   isOrphan(eid: EntityId): boolean {
     if (this.parts.settings.orphans === 'wait') return false
-    return !this.linkedParent(eid) && hasLinkComponents(this.parts.entities.mask[eid]) && this.#values[eid] !== 0
+    return !this.linkedParent(eid) && canBeLinked(this.parts.entities.mask[eid]) && this.#values[eid] !== 0
   }
 
-  /** Writes `Parent.value` and links at once, so that the link holds even if the parent's id is recycled. */
+  /** Writes `Parent.value` and reads it at once, before the parent can be removed and its id recycled. */
   assign(child: EntityId, parent: EntityId): void {
     this.readNewChildren(child)
     this.#values[child] = parent
@@ -114,7 +114,7 @@ export class Parenting {
     const { tree, edits } = this.parts
     for (let child = tree.firstChild[parent]; child; child = tree.nextSibling[child]) {
       if (!tree.canFollow(child, parent)) this.#resetParentScale(child, parent)
-      edits.requestPlacing(child)
+      edits.requestReorder(child)
       edits.markChanged(child)
     }
   }
@@ -154,7 +154,7 @@ export class Parenting {
       edits.requestBookkeeping(oldParent)
     }
     if (parent) tree.attach(child, parent)
-    edits.requestPlacing(child)
+    edits.requestReorder(child)
   }
 
   /** The old parent's inverse scale would otherwise stay for good under a parent that has no scale. */

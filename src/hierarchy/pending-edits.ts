@@ -6,7 +6,7 @@ import type { MatrixHandover } from './handover.js'
 
 /** The work that edits leave for the next update. */
 export class PendingEdits {
-  /** Their link and their plan must be worked out again. */
+  /** Their parent and their plan must be worked out again. */
   readonly needPlan: IdSet
   /** Their Child or PreviousParent may be wrong, or they may be orphans. */
   readonly needBookkeeping: IdSet
@@ -42,7 +42,7 @@ export class PendingEdits {
   }
 
   /** Has the entity, and all under it, placed again in the update order. */
-  requestPlacing(eid: EntityId): void {
+  requestReorder(eid: EntityId): void {
     setBit(this.reparented, eid)
     this.requestPlan(eid)
   }

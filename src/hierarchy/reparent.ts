@@ -1,5 +1,5 @@
 import type { EntityId } from 'bitecs'
-import { has, hasLinkComponents, withoutLink } from '../components/catalog.js'
+import { has, canBeLinked, withoutParent } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten } from '../components/plan.js'
 import { requireEntity } from '../ecs/checks.js'
@@ -42,11 +42,11 @@ export function checkParent({ entities, tree, parenting }: EditingParts, child: 
 /** Whether a child's local transform is a matrix of the user's, which as a root it must keep in LocalToWorld. */
 export function keepsLocalMatrixAsRoot({ entities, plans }: ReadingParts, eid: EntityId): boolean {
   const mask = entities.mask[eid]
-  if (!hasLinkComponents(mask)) return false
+  if (!canBeLinked(mask)) return false
   const asChild = plans.under(eid, mask, 0)
   if (has(asChild.blocked, Stage.LocalToParent)) return false
   const onlyParentScale = asChild.reads[Stage.TrsToLocalToParent] === 1 << Id.ParentScaleInverse
-  return !onlyParentScale && !isSystemWritten(plans.under(eid, withoutLink(mask), 0), Id.LocalToWorld)
+  return !onlyParentScale && !isSystemWritten(plans.under(eid, withoutParent(mask), 0), Id.LocalToWorld)
 }
 
 /** Unlinks the entity. Its local values become world values. */

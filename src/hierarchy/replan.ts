@@ -28,18 +28,18 @@ function replan(parts: PlanningParts, eid: EntityId): void {
   const old = plans.last(eid)
   // This is all that keeps the systems off prefabs.
   const plan = entities.isPrefab(eid) ? plans.idle : plans.under(eid, entities.mask[eid], parent)
-  const linkChanged = plan.linked !== old.linked || hasBit(edits.reparented, eid)
+  const parentChanged = plan.linked !== old.linked || hasBit(edits.reparented, eid)
 
   parts.handover.changePlan(eid, old, plan)
   if (plan !== old) {
     plans.assign(eid, plan)
     reviewChildPlans(parts, eid, old, plan)
   }
-  if (plan !== old || linkChanged) edits.markChanged(eid)
+  if (plan !== old || parentChanged) edits.markChanged(eid)
   // A mark alone would leave these to a comparison, which cannot see a change of structure.
   for (let stages = hasBit(parts.storage.marked, eid) ? plan.stages & SCALE_STAGES : 0; stages; stages &= stages - 1)
     setBit(parts.storage.dirty[lowestBit(stages)], eid)
-  if (linkChanged) {
+  if (parentChanged) {
     clearBit(edits.reparented, eid)
     parts.order.evict(eid)
     if (tree.parentOf[eid]) edits.requestBookkeeping(tree.parentOf[eid])

@@ -1,5 +1,5 @@
 import type { EntityId } from 'bitecs'
-import { hasLinkComponents } from '../components/catalog.js'
+import { canBeLinked } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import type { Entities } from '../ecs/entities.js'
 import type { Storage } from '../memory/storage.js'
@@ -32,7 +32,7 @@ export class Tree {
   /** The parent that the entity is linked to, or 0. This is the one definition of "linked". */
   linkedParent(eid: EntityId): EntityId {
     const parent = this.parentOf[eid]
-    return hasLinkComponents(this.entities.mask[eid]) && this.canFollow(eid, parent) ? parent : 0
+    return canBeLinked(this.entities.mask[eid]) && this.canFollow(eid, parent) ? parent : 0
   }
 
   /** Whether `child` counts among the children of `parent`. A live entity's do not include prefabs, as no query does. */

@@ -25,25 +25,25 @@ export interface Xyzw extends Xyz {
   readonly w: number
 }
 
-/** An engine's vector has a method named `length`. */
-export function isXyz(value: unknown): value is Xyzw {
+/** Whether the value has named fields, and is no list. An engine's vector has a `length` too, but as a method. */
+function isObjectForm(value: unknown): value is Xyzw {
   return typeof value === 'object' && value !== null && typeof (value as ArrayLike<number>).length !== 'number'
 }
 
 /** Whether a vector is of two numbers. */
 export function lacksZ(value: unknown): boolean {
-  return isXyz(value) ? !('z' in value) : (value as number[] | null)?.length === 2
+  return isObjectForm(value) ? !('z' in value) : (value as number[] | null)?.length === 2
 }
 
 /** Gives a vector of two numbers as a list with that `z`, and anything else as it is. */
 export function withZ(value: unknown, z: number): unknown {
   if (!lacksZ(value)) return value
-  return isXyz(value) ? [value.x, value.y, z] : [...(value as number[]), z]
+  return isObjectForm(value) ? [value.x, value.y, z] : [...(value as number[]), z]
 }
 
 /** Gives an object's fields as a list if it has that many, and anything else as it is. */
 export function toList(value: unknown, length: number): unknown {
-  if (!isXyz(value) || !((length > 3 ? 'w' : 'z') in value)) return value
+  if (!isObjectForm(value) || !((length > 3 ? 'w' : 'z') in value)) return value
   return Float64Array.from([value.x, value.y, value.z, value.w].slice(0, length))
 }
 
@@ -65,7 +65,7 @@ export function readVector(
   mustBeFinite: boolean,
 ): boolean {
   let hasZ: boolean
-  if (isXyz(value) && 'y' in value) {
+  if (isObjectForm(value) && 'y' in value) {
     out[0] = value.x
     out[1] = value.y
     if ((hasZ = 'z' in value)) out[2] = value.z
@@ -95,7 +95,7 @@ export function readPoint(
 }
 
 export function readQuaternion(eid: EntityId, value: unknown, out: Float64Array): Float64Array {
-  if (isXyz(value) && 'w' in value) {
+  if (isObjectForm(value) && 'w' in value) {
     out[0] = value.x
     out[1] = value.y
     out[2] = value.z
@@ -109,7 +109,7 @@ export function readQuaternion(eid: EntityId, value: unknown, out: Float64Array)
 
 /** An `out` of two numbers stays one. */
 export function writeVector<Out extends vec3 | Xy>(out: Out, values: Float64Array): Out {
-  if (isXyz(out)) {
+  if (isObjectForm(out)) {
     const fields = out as { x: number; y: number; z: number }
     const hasZ = 'z' in out || !('x' in fields)
     fields.x = values[0]
@@ -126,7 +126,7 @@ export function writeVector<Out extends vec3 | Xy>(out: Out, values: Float64Arra
 }
 
 export function writeQuaternion<Out extends quat | Xyzw>(out: Out, values: Float64Array): Out {
-  if (isXyz(out)) {
+  if (isObjectForm(out)) {
     const fields = out as { x: number; y: number; z: number; w: number }
     fields.x = values[0]
     fields.y = values[1]

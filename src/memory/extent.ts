@@ -10,7 +10,7 @@ export class Extent {
   /** The peak, in bitset words of 32 ids each. */
   words = 0
   /** Pairs of a first word and an end. */
-  #runs: number[] = []
+  #spans: number[] = []
   #isStale = false
   /** By block of 128 ids. */
   readonly #used: boolean[] = []
@@ -23,7 +23,7 @@ export class Extent {
 
   get spans(): readonly number[] {
     if (this.#isStale) this.#findSpans()
-    return this.#runs
+    return this.#spans
   }
 
   include(eid: EntityId): void {
@@ -85,7 +85,7 @@ export class Extent {
       isUsed === Boolean(used[block - 1]) ? [] : [block * WORDS_PER_BLOCK],
     )
     // Many short spans would cost more to step through than their gaps, and threads could not share them.
-    this.#runs = edges.length > 2 * MAX_SPANS ? [0, words] : edges
+    this.#spans = edges.length > 2 * MAX_SPANS ? [0, words] : edges
     this.#isStale = false
   }
 }

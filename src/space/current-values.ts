@@ -1,5 +1,5 @@
 import type { EntityId } from 'bitecs'
-import { has, lowestBit, withoutLink } from '../components/catalog.js'
+import { has, lowestBit, withoutParent } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { isSystemWritten, type Plan } from '../components/plan.js'
 import { WRITERS } from '../components/rules.js'
@@ -14,7 +14,7 @@ export class CurrentValues implements Inputs {
   eid: EntityId = 0
   /** The linked parent, or 0. */
   parent: EntityId = 0
-  /** Its components, less the link if it is an orphan. */
+  /** Its components, less Parent and LocalToParent if it is an orphan. */
   mask = 0
   plan: Plan
   /** The matrix that places the entity: LocalToParent if it follows its parent, and otherwise LocalToWorld. */
@@ -35,7 +35,7 @@ export class CurrentValues implements Inputs {
     const { state } = this
     const parent = state.parenting.linkedParent(eid)
     const orphan = state.parenting.isOrphan(eid)
-    this.suppose(eid, orphan ? withoutLink(state.entities.mask[eid]) : state.entities.mask[eid], parent)
+    this.suppose(eid, orphan ? withoutParent(state.entities.mask[eid]) : state.entities.mask[eid], parent)
     if (orphan && keepsLocalMatrixAsRoot(state, eid)) this.localId = Id.LocalToParent
     this.unflattened = unflattened
     return this

@@ -1,6 +1,6 @@
 import type { EntityId } from 'bitecs'
 import { vec3 } from 'gl-matrix'
-import { has, LINK_MASK, withoutLink } from '../components/catalog.js'
+import { has, LINK_MASK, withoutParent } from '../components/catalog.js'
 import { Id, Stage } from '../components/ids.js'
 import { scaleSourceOf } from '../components/plan.js'
 import { requireTransform } from '../ecs/checks.js'
@@ -84,7 +84,7 @@ function localiseMirrors(state: EditingParts, eid: EntityId, mirrors: Float64Arr
 export function reparentInPlace(state: EditingParts & Parts<'settings'>, child: EntityId, parent: EntityId): void {
   requireTransform(state.entities, child)
   const oldMask = state.entities.mask[child]
-  const mask = parent ? oldMask | LINK_MASK : withoutLink(oldMask)
+  const mask = parent ? oldMask | LINK_MASK : withoutParent(oldMask)
   if (state.parenting.linkedParent(child) === parent && mask === oldMask) return
 
   const fittings: Fitting[] = [[child, poseUnder(state, child, parent)]]

@@ -7,7 +7,7 @@ import type { Loops } from './backend.js'
 const MOVED = Bits.Dirty + Stage.Moved
 const BLOCK_SHIFT = 5
 
-/** Following links costs about twice as much per entity as a sweep, so it stops after a sixteenth of the order. */
+/** Following the tree costs about twice as much per entity as a sweep, so it stops after a sixteenth of the order. */
 const FOLLOWED_SHIFT = 4
 
 /** Chooses which parts of the update order to propagate: just the blocks that changes reach, or all that is left. */
@@ -71,7 +71,7 @@ export class Propagation {
     return budget
   }
 
-  /** Propagates along the links for as long as that pays. Returns the first slot that it has not settled. */
+  /** Propagates down the tree for as long as that pays. Returns the first slot that it has not settled. */
   #followChanges(queueWords: number): number {
     const queue = this.#queue
     const { entities, length } = this.parts.order

@@ -48,7 +48,7 @@ export function createEntityListener(parts: MembershipParts): EntityListener {
   return {
     componentChanged: (eid, id, isPresent) => componentChanged(parts, eid, id, isPresent),
     prefabChanged(eid): void {
-      parts.edits.requestPlacing(eid)
+      parts.edits.requestReorder(eid)
       parts.parenting.reviewChildren(eid)
       parts.features.notify('prefabChanged', eid)
     },

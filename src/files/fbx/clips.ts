@@ -22,20 +22,20 @@ import { findSkipped, type Names } from './skipped.js'
 import { budgetFor, Take, type Channel } from './take.js'
 
 /** A node as it is converted. */
-interface Plan {
+interface RestingNode {
   readonly entry: Entry
   readonly rest: FbxPose
   /** The parent, if the node cancels its scale. */
-  readonly cancelled: Plan | undefined
+  readonly cancelled: RestingNode | undefined
   /** Some clip may scale the entity unevenly. */
   readonly stretches: boolean
 }
 
-function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
-  const plans = new Map<Entry | undefined, Plan>()
+function poseAtRest(entries: readonly Entry[], takes: readonly Take[]): RestingNode[] {
+  const nodes = new Map<Entry | undefined, RestingNode>()
   for (const entry of entries) {
     const { node, model } = entry
-    const parent = plans.get(entry.parent)
+    const parent = nodes.get(entry.parent)
     if (node.inheritType === 0 && parent?.stretches) node.parentWillStretch = true
     const cancelled = parent && cancelsParentScale(node, parent.rest.scale) ? parent : undefined
     const rest = poseFbxNode(readFbxRig(node), node.inheritType, cancelled?.rest)
@@ -45,7 +45,7 @@ function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
       timesOf(take, take.curvesOf(model.id, 'S'), false).some(
         (time) => !isUniform(Float64Array.from(take.valueAt(model, 'S', time))),
       )
-    plans.set(entry, {
+    nodes.set(entry, {
       entry,
       rest,
       cancelled,
@@ -55,12 +55,12 @@ function planNodes(entries: readonly Entry[], takes: readonly Take[]): Plan[] {
         takes.some(isUneven),
     })
   }
-  return [...plans.values()]
+  return [...nodes.values()]
 }
 
-function chainOf(plan: Plan): Entry[] {
+function chainOf(resting: RestingNode): Entry[] {
   const chain: Entry[] = []
-  for (let above: Plan | undefined = plan; above; above = above.cancelled) chain.push(above.entry)
+  for (let above: RestingNode | undefined = resting; above; above = above.cancelled) chain.push(above.entry)
   return chain.reverse()
 }
 
@@ -73,10 +73,10 @@ function toTrack(take: Take, target: object, component: TrackComponent, { times,
   }
 }
 
-function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & Pick<Track, 'fixedRotation'>> {
-  const { model, node } = plan.entry
-  const { live } = plan.rest
-  const chain = chainOf(plan)
+function* transformTracks(take: Take, resting: RestingNode): Generator<TrackDefinition & Pick<Track, 'fixedRotation'>> {
+  const { model, node } = resting.entry
+  const { live } = resting.rest
+  const chain = chainOf(resting)
   const own = (channel: Channel): ParsedCurves[] => take.curvesOf(model.id, channel)
   /** For a component that holds one of the file's own values. */
   const direct = (id: Id, channel: Channel, factor = 1): Samples | false =>
@@ -90,12 +90,12 @@ function* transformTracks(take: Take, plan: Plan): Generator<TrackDefinition & P
     sources.length > 0 &&
     sample(timesOf(take, sources, true), (time) => {
       if (id === Id.NonUniformScale) return take.scaleAt(chain, time)
-      return take.poseAt(id === Id.Rotation ? [plan.entry] : chain, time).live.read(id)
+      return take.poseAt(id === Id.Rotation ? [resting.entry] : chain, time).live.read(id)
     })
 
   const scales = chain.flatMap((entry) => take.curvesOf(entry.model.id, 'S'))
   const isOriginDerived =
-    plan.cancelled && (hasPivots(readFbxRig(node)) || plan.cancelled.rest.live.has(Id.CompositeScale))
+    resting.cancelled && (hasPivots(readFbxRig(node)) || resting.cancelled.rest.live.has(Id.CompositeScale))
   const inheritsScale = chain.slice(1).some((entry) => entry.node.inheritType === 0)
   const angles = idsIn(live.mask).find((id) => id >= Id.RotationEulerXYZ)
   const tracks = [
@@ -144,11 +144,11 @@ export function readClips(
 ): Clip[] {
   const budget = budgetFor(stacks)
   const takes = stacks.map((stack) => new Take(stack, frameRate, parser, budget))
-  const plans = takes.length > 0 ? planNodes(entries, takes) : []
+  const nodes = takes.length > 0 ? poseAtRest(entries, takes) : []
   return takes.map((take) => {
     const { name, duration, startTime } = take.stack
-    const tracks = plans.flatMap((plan) =>
-      budget.left < 0 ? [] : [...transformTracks(take, plan), ...morphTracks(take, plan.entry)],
+    const tracks = nodes.flatMap((resting) =>
+      budget.left < 0 ? [] : [...transformTracks(take, resting), ...morphTracks(take, resting.entry)],
     )
     const sound = tracks.filter(isSound)
     const unsound = tracks

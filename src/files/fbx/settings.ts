@@ -4,7 +4,7 @@ import { findRecord, numbersIn, type ParsedDocument, type Parser } from './parse
 /** A direction in the file's space. */
 export type FbxAxis = 'x' | 'y' | 'z' | '-x' | '-y' | '-z'
 
-export interface Settings {
+export interface FileSettings {
   readonly upAxis: FbxAxis
   readonly rightAxis: FbxAxis
   readonly frontAxis: FbxAxis
@@ -18,7 +18,7 @@ export interface Settings {
 const FRAME_RATES = [30, 120, 100, 60, 50, 48, 30, 30, 29.97, 29.97, 25, 24, 1000, 23.976, 0, 96, 72, 59.94]
 const AXES = ['CoordAxis', 'UpAxis', 'FrontAxis']
 
-export function readSettings({ nodes }: ParsedDocument, parser: Parser): Settings {
+export function readSettings({ nodes }: ParsedDocument, parser: Parser): FileSettings {
   // Version 6100 keeps them among its objects, and its frame rate elsewhere again.
   const record = findRecord(nodes, 'GlobalSettings') ?? findRecord(nodes, 'Objects', 'GlobalSettings')
   const oldRate = Number(findRecord(nodes, 'Version5', 'Settings', 'FrameRate')?.properties[0]?.value)

@@ -29,15 +29,15 @@ const COMPONENT_TYPES = new Map<unknown, ComponentType>([
   [5126, { bytes: 4, largest: 0, read: (view, at) => view.getFloat32(at, true) }],
 ])
 
-interface Source {
+interface ViewSlice {
   readonly bufferView?: number
   readonly byteOffset?: number
 }
 
 interface Sparse {
   readonly count: number
-  readonly indices?: Source & { readonly componentType: number }
-  readonly values?: Source
+  readonly indices?: ViewSlice & { readonly componentType: number }
+  readonly values?: ViewSlice
 }
 
 export class AccessorReader {
@@ -101,13 +101,13 @@ export class AccessorReader {
 
   /** Gives a function from a number's position in the list to its value. */
   private open(
-    source: Source,
+    slice: ViewSlice,
     type: ComponentType,
     width: number,
     count: number,
     here: string,
   ): (at: number) => number {
-    const view = lookUp(this.json.bufferViews, 'bufferViews', source.bufferView, here.slice(0, -1))
+    const view = lookUp(this.json.bufferViews, 'bufferViews', slice.bufferView, here.slice(0, -1))
     const compression = compressionOf(view)
     // The view's own buffer is the fallback, where that has any contents.
     if (compression && !this.find(view.buffer)) {
@@ -116,7 +116,7 @@ export class AccessorReader {
     }
     const size = width * type.bytes
     const { byteOffset = 0, byteLength, byteStride = size } = view
-    const { byteOffset: start = 0 } = source
+    const { byteOffset: start = 0 } = slice
     const bytes = this.load(view.buffer, here)
     const fits =
       [start, byteOffset, byteLength, byteStride].every(isCount) &&

@@ -44,11 +44,16 @@ export interface WorkerSetup {
 export const busyFlag = (thread: number): number => Control.Busy + 16 * thread
 
 /** Claims and runs chunks until none are on offer. Returns the count of chunks offered that it last saw. */
-export function work(control: Int32Array, kernel: Backend, features: readonly SharedKernel[], thread: number): number {
+export function work(
+  control: Int32Array,
+  kernel: Backend,
+  featureKernels: readonly SharedKernel[],
+  thread: number,
+): number {
   for (;;) {
     const next = Atomics.load(control, Control.Claimed)
     if (next === Atomics.load(control, Control.Offered)) return next
-    if (Atomics.load(control, Control.SentKernels) > features.length) return next
+    if (Atomics.load(control, Control.SentKernels) > featureKernels.length) return next
     Atomics.store(control, busyFlag(thread), 1)
     if (Atomics.compareExchange(control, Control.Claimed, next, next + 1) === next) {
       const bounds = Control.Bounds + ((next - control[Control.FirstChunk]) | 0)
@@ -56,7 +61,7 @@ export function work(control: Int32Array, kernel: Backend, features: readonly Sh
       const to = control[bounds + 1]
       if (control[Control.Job] === Job.Propagate) kernel.propagate(from, to, Bits.ThreadMoved + thread)
       else if (control[Control.Job] === Job.Feature)
-        features[control[Control.Kernel]].run(from, to, control[Control.Address])
+        featureKernels[control[Control.Kernel]].run(from, to, control[Control.Address])
       else kernel.runStages(from, to, control[Control.Stages], control[Control.Watched])
       Atomics.add(control, Control.Finished, 1)
       Atomics.notify(control, Control.Finished)

@@ -23,7 +23,7 @@ export class Pool {
   private readonly workers = new Map<number, RunningWorker>()
   private readonly binaries: Binary[] = []
   /** The calling thread's instances of those. */
-  private readonly features: SharedKernel[] = []
+  private readonly featureKernels: SharedKernel[] = []
   private readonly deaths: number[] = []
   private maySleep = true
 
@@ -63,7 +63,7 @@ export class Pool {
   send(binary: Binary, kernel: SharedKernel): number {
     if (!this.binaries.includes(binary)) {
       this.binaries.push(binary)
-      Atomics.store(this.control, Control.SentKernels, this.features.push(kernel))
+      Atomics.store(this.control, Control.SentKernels, this.featureKernels.push(kernel))
       for (const worker of this.workers.values()) worker.post(compile(binary, true))
       Atomics.notify(this.control, Control.Offered)
     }
@@ -101,7 +101,7 @@ export class Pool {
     control[Control.Watched] = watched
     Atomics.store(control, Control.Offered, end)
     Atomics.notify(control, Control.Offered)
-    work(control, this.state.backend, this.features, 0)
+    work(control, this.state.backend, this.featureKernels, 0)
     for (let spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) if (Atomics.load(control, Control.Finished) === end) return
     this.waitFor(end, blockingMs)
   }

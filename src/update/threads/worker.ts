@@ -6,7 +6,7 @@ import { Control, work, type WorkerSetup } from './jobs.js'
 
 let setup: WorkerSetup
 let kernel: CoreKernel
-const features: (SharedKernel & Partial<InheritanceRule>)[] = []
+const featureKernels: (SharedKernel & Partial<InheritanceRule>)[] = []
 let rule: Partial<InheritanceRule> = {}
 
 self.onmessage = ({ data }: MessageEvent<WorkerSetup | WebAssembly.Module>): void => {
@@ -16,12 +16,12 @@ self.onmessage = ({ data }: MessageEvent<WorkerSetup | WebAssembly.Module>): voi
     kernel.setThread(setup.thread)
     self.postMessage('ready')
   } else {
-    features.push(instantiate(data, setup.memory))
-    rule = features.find(({ inherit }) => inherit) ?? rule
+    featureKernels.push(instantiate(data, setup.memory))
+    rule = featureKernels.find(({ inherit }) => inherit) ?? rule
   }
   const { control, thread } = setup
   // A waiting worker gets no messages, so it returns whenever one is on its way.
-  while (Atomics.load(control, Control.SentKernels) === features.length) {
-    Atomics.wait(control, Control.Offered, work(control, kernel, features, thread))
+  while (Atomics.load(control, Control.SentKernels) === featureKernels.length) {
+    Atomics.wait(control, Control.Offered, work(control, kernel, featureKernels, thread))
   }
 }
