@@ -4,7 +4,7 @@ import type { ComponentName, EulerOrder } from './types.js'
 /** In order of precedence. */
 export const EULER_ORDERS: readonly EulerOrder[] = ['XYZ', 'XZY', 'YXZ', 'YZX', 'ZXY', 'ZYX']
 
-export interface Shape {
+interface Shape {
   readonly fields: readonly string[]
   /** What a newly added component holds, field after field. */
   readonly identity: readonly number[]

@@ -13,7 +13,7 @@ export interface RemovalListener {
 }
 
 /** It may be told of a state that it already knows. */
-export type ComponentListener = (eid: EntityId, isPresent: boolean) => void
+type ComponentListener = (eid: EntityId, isPresent: boolean) => void
 
 const NO_PENDING_REMOVALS = { has: (): boolean => false, remove(): void {} }
 

@@ -5,7 +5,7 @@ import type { Entities } from './entities.js'
 import { upcomingId } from './internals.js'
 
 /** Tells whether the entity at an index of a list is still the one that was listed. */
-export type IsAlive = (index: number) => boolean
+type IsAlive = (index: number) => boolean
 
 function trackLives({ generation }: Entities, eids: readonly EntityId[]): IsAlive {
   const generations = eids.map((eid) => generation[eid])

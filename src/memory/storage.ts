@@ -4,7 +4,7 @@ import type { Bitset } from './bitset.js'
 import { Extent } from './extent.js'
 import type { Layout } from './layout.js'
 
-export type Field = Float32Array | Uint32Array
+type Field = Float32Array | Uint32Array
 
 /** Typed views of the memory that kernels work on. Unless noted, arrays are indexed by entity id. */
 export interface Storage {

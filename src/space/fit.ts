@@ -83,7 +83,7 @@ function fitOrigin(state: EditingParts, eid: EntityId, { matrix }: LocalPose): v
 }
 
 /** What became of the entity's scale: nothing, a new value, or a move into a CompositeScale. */
-export type ScaleOutcome = 'kept' | 'changed' | 'sheared'
+type ScaleOutcome = 'kept' | 'changed' | 'sheared'
 
 function fitScaleAndOrigin(state: EditingParts, eid: EntityId, form: ScaleForm, pose: LocalPose): ScaleOutcome {
   const values = currentValues(state)

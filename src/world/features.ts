@@ -42,7 +42,7 @@ export interface InheritanceModes {
 }
 
 /** What the helpers must know of the entities that are shown between fixed steps. */
-export interface Interpolation {
+interface Interpolation {
   has(eid: EntityId): boolean
   /** Whether the arrays may hold other values than the true ones: for this entity, or with 0 for any. */
   isBlending(eid: EntityId): boolean

@@ -10,7 +10,7 @@ import {
 
 const LIMIT = /^(Translation|Rotation|Scaling)(Min|Max)[XYZ]$/
 
-export interface BlendChannel {
+interface BlendChannel {
   readonly id: number
   readonly percent: number
 }

@@ -13,7 +13,7 @@ const MAX_FRAMES = 100_000
 const FEW_FRAMES = 2000
 const STEPS_BETWEEN_KEYS = 64
 
-export interface TimeLine {
+interface TimeLine {
   readonly stack: ParsedStack
   readonly frameRate: number
   readonly isHurried: boolean

@@ -13,7 +13,7 @@ export type Channel = keyof typeof PROPERTIES
  * How many more values a file's takes may work out, so that the time to read it follows its size. Past half of it, curves
  * are sampled around their keys alone, and past the whole, tracks are left out.
  */
-export interface Budget {
+interface Budget {
   readonly whole: number
   left: number
 }

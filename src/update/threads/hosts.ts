@@ -2,7 +2,7 @@
 import type { WorkerSetup } from './jobs.js'
 import { WORKER_SOURCE } from './worker.generated.js'
 
-export interface WorkerEvents {
+interface WorkerEvents {
   ready(): void
   died(cause: unknown): void
 }
