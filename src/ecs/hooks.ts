@@ -109,7 +109,9 @@ export class WorldHooks {
   /** Has `undo` run when the world is released. Returns a function that runs it sooner. */
   undoable(undo: () => void): () => void {
     this.undoings.add(undo)
-    return () => void (this.undoings.delete(undo) && undo())
+    return () => {
+      if (this.undoings.delete(undo)) undo()
+    }
   }
 
   listChanged(list: ComponentList, component: object, wasAdded: boolean): void {
@@ -129,7 +131,8 @@ export class WorldHooks {
   #endRemoval(eid: EntityId): void {
     const removals = this.removals
     const context = this.#context
-    while (removals.includes(eid) && removals.pop() !== eid);
+    // Any above it were cut short by an observer's error. Setting the length instead would drop the array's storage.
+    if (removals.includes(eid)) while (removals.pop() !== eid) continue
     if (!this.#wasEditedInRemoval) return
     this.#wasEditedInRemoval = removals.length > 0
     // An observer's edit may have put the entity back into a query that bitECS had already taken it out of.

@@ -72,10 +72,12 @@ function moveQuickly(
   const { position, rotation } = values
   const mask = entities.mask[eid]
   if (typeof eid !== 'number' || (mask & PLACED) !== PLACED || hasEulerAngles(mask) || !position) return false
-  let others = rotation ? -2 : -1
-  for (const name in values) if (name) others++
-  if (others !== 0 || values.scale !== undefined || values.parent !== undefined || values.angle !== undefined)
-    return false
+  // A further key may be a misspelt one, of which `addInFull` warns. `Object.keys` would allocate.
+  let keys = 0
+  for (const name in values) if (name) keys++
+  if (keys !== (rotation ? 2 : 1)) return false
+  // A class's getters are not among the keys.
+  if (values.scale !== undefined || values.parent !== undefined || values.angle !== undefined) return false
   if (!readVector(eid, 'position', position, positionList, false)) return false
   if (rotation) {
     readQuaternion(eid, rotation, rotationList)

@@ -60,17 +60,21 @@ export function assignPlain(parts: EditingParts, eid: EntityId, id: Id, value: F
 
 const angles = newVector()
 
-/** Writes Rotation, and the Euler angles that own it. Those keep the whole turns of a rotation by `angle` about Z. */
+/**
+ * Writes Rotation, and the Euler angles that own it. Unlike `turnTo`, it takes no account of the old angles.
+ * Pass `angle` too for a rotation about Z, so that its whole turns are kept.
+ */
 export function assignRotation(parts: EditingParts, eid: EntityId, rotation: Float64Array, angle?: number): void {
   const euler = eulerOwnerOf(parts.entities.mask[eid], Id.Rotation)
   if (!euler) return assignPlain(parts, eid, Id.Rotation, rotation)
   assign(parts, eid, Id.Rotation, rotation)
-  assign(
-    parts,
-    eid,
-    euler,
-    angle ? angles.fill(0).fill(angle, 2) : quaternionToEuler(angles, rotation, eulerOrderOf(euler)),
-  )
+  if (angle) {
+    angles[0] = angles[1] = 0
+    angles[2] = angle
+  } else {
+    quaternionToEuler(angles, rotation, eulerOrderOf(euler))
+  }
+  assign(parts, eid, euler, angles)
 }
 
 /** Gives the entity Scale for one number or NonUniformScale for three, and takes the other away. */

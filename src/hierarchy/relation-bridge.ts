@@ -14,7 +14,7 @@ import { idsIn, LINK_MASK } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import { relationOf } from '../ecs/internals.js'
 import { addFeature, deleteFeature, type Feature } from '../world/features.js'
-import { stateOf, type Parts } from '../world/state.js'
+import { stateOf } from '../world/state.js'
 import type { EditingParts } from './edits.js'
 import { finishEdit } from './helper-call.js'
 import type { ParentSource } from './parenting.js'
@@ -35,7 +35,7 @@ class RelationBridge implements ParentSource, Feature {
   private readonly stoppers: (() => void)[]
 
   constructor(
-    private readonly parts: EditingParts & Parts<'features'>,
+    private readonly parts: EditingParts,
     private readonly relation: Relation<unknown>,
   ) {
     const { hooks, stores, world } = parts.entities
@@ -152,7 +152,9 @@ class RelationBridge implements ParentSource, Feature {
   private record(subject: EntityId, targets: EntityId[]): void {
     const { targetsOf, subjectsOf } = this
     for (const target of targetsOf.get(subject) ?? []) {
-      if (subjectsOf.get(target)!.delete(subject) && subjectsOf.get(target)!.size === 0) subjectsOf.delete(target)
+      const subjects = subjectsOf.get(target)!
+      subjects.delete(subject)
+      if (subjects.size === 0) subjectsOf.delete(target)
     }
     for (const target of targets) subjectsOf.set(target, (subjectsOf.get(target) ?? new Set<EntityId>()).add(subject))
     if (targets.length > 0) targetsOf.set(subject, targets)

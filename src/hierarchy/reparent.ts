@@ -23,19 +23,19 @@ export function checkParent({ entities, tree, parenting }: EditingParts, child: 
   parenting.readNewChildren()
   // Counting the subtree in step with the walk up costs the smaller of the two, which keeps building a chain linear.
   let counted = child
-  let steps = entities.mask[child] ? EXTRA_SEARCH_DEPTH : 1
-  // The limit ends the walk inside a cycle that raw writes made.
-  for (
-    let above = parent, limit = entities.capacity;
-    above && steps > 0 && limit-- > 0;
+  let extraSteps = entities.mask[child] ? EXTRA_SEARCH_DEPTH : 1
+  let above = parent
+  // The capacity ends the walk inside a cycle that raw writes made.
+  for (let depth = 0; above && extraSteps > 0 && depth < entities.capacity; depth++) {
+    if (above === child) {
+      throw new TransformError(
+        'cycle',
+        `Putting entity ${child} under ${parent} would make a cycle. Choose a parent outside its subtree.`,
+      )
+    }
+    if (counted) counted = nextUnder(tree, child, counted)
+    if (!counted) extraSteps--
     above = parenting.currentParent(above)
-  ) {
-    if (!(counted &&= nextUnder(tree, child, counted))) steps--
-    if (above !== child) continue
-    throw new TransformError(
-      'cycle',
-      `Putting entity ${child} under ${parent} would make a cycle. Choose a parent outside its subtree.`,
-    )
   }
 }
 

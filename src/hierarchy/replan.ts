@@ -36,9 +36,11 @@ function replan(parts: PlanningParts, eid: EntityId): void {
     reviewChildPlans(parts, eid, old, plan)
   }
   if (plan !== old || parentChanged) edits.markChanged(eid)
-  // A mark alone would leave these to a comparison, which cannot see a change of structure.
-  for (let stages = hasBit(parts.storage.marked, eid) ? plan.stages & SCALE_STAGES : 0; stages; stages &= stages - 1)
-    setBit(parts.storage.dirty[lowestBit(stages)], eid)
+  // A mark runs the scale stages only if a value differs, and a component that came or went changes no value.
+  if (hasBit(parts.storage.marked, eid)) {
+    for (let stages = plan.stages & SCALE_STAGES; stages; stages &= stages - 1)
+      setBit(parts.storage.dirty[lowestBit(stages)], eid)
+  }
   if (parentChanged) {
     clearBit(edits.reparented, eid)
     parts.order.evict(eid)
@@ -50,6 +52,7 @@ function replan(parts: PlanningParts, eid: EntityId): void {
 export function replanEdited(parts: PlanningParts, newCycles: EntityId[][]): void {
   const { needPlan } = parts.edits
   parts.parenting.readNewChildren()
+  // A new plan may ask for those of children with lower ids, which takes another round.
   while (needPlan.size > 0) for (let eid = 0; (eid = needPlan.takeNext(eid));) replan(parts, eid)
   parts.order.placeEvicted(newCycles)
   parts.handover.restoreBackups(parts.order)

@@ -55,7 +55,8 @@ export function settleStructure(
     reportCycles(parts.settings, cycles, errors)
     if (!withParents) continue
     for (let eid = 0; (eid = edits.needBookkeeping.takeNext(eid)); visitsLeft--) {
-      reconcile(parts, (lastVisited = eid))
+      lastVisited = eid
+      reconcile(parts, eid)
       entities.announce(errors)
     }
     announceEdits(parts, errors)

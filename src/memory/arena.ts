@@ -49,7 +49,9 @@ export class Arena {
 
   removed(eid: EntityId): void {
     const owner = this.byEntity.get(eid)
-    if (owner && this.byEntity.delete(eid)) owner.release()
+    if (!owner) return
+    this.byEntity.delete(eid)
+    owner.release()
   }
 
   /** Throws if even an empty arena would have no room for such a block. */

@@ -30,7 +30,8 @@ export class Extent {
     const block = eid >> BLOCK_SHIFT
     if (this.#used[block]) return
     while (this.#used.length <= block) this.#used.push(false)
-    this.#used[block] = this.#isStale = true
+    this.#used[block] = true
+    this.#isStale = true
     this.words = this.#used.length * WORDS_PER_BLOCK
   }
 

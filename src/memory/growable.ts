@@ -35,7 +35,7 @@ export class Growable {
     arena.spare.delete(this)
     if (this.bytes === this.needed) return
     arena.giveBack(this.address + this.needed, this.bytes - this.needed)
-    this.place(this.needed && this.address, this.needed)
+    this.place(this.needed === 0 ? 0 : this.address, this.needed)
   }
 
   /** The old block is freed first, so that the two need not fit side by side. */
@@ -47,16 +47,24 @@ export class Growable {
     let bytes = arena.roomFor(this.growth * needed)
     let address = arena.takeIfFree(bytes)
     try {
-      address ??= arena.take((bytes = needed), this.purpose)
+      if (address === undefined) {
+        bytes = needed
+        address = arena.take(bytes, this.purpose)
+      }
     } finally {
-      // What was just freed is still there.
-      address ??= (bytes = contents.length) && arena.takeIfFree(bytes)!
+      // If `take` threw, the contents go back into room of their old size, which was freed above.
+      if (address === undefined) {
+        bytes = contents.length
+        address = bytes === 0 ? 0 : arena.takeIfFree(bytes)!
+      }
       new Uint8Array(arena.buffer, address, bytes).set(contents)
       this.place(address, bytes)
     }
   }
 
   private place(address: number, bytes: number): void {
-    this.changed(this.owner.arena.buffer, (this.address = address), (this.bytes = bytes))
+    this.address = address
+    this.bytes = bytes
+    this.changed(this.owner.arena.buffer, address, bytes)
   }
 }

@@ -89,7 +89,8 @@ export class Owner {
     this.leaveIdle()
     this.leaveParent()
     while (this.firstPart) this.firstPart.release()
-    for (let cleanup; (cleanup = this.cleanups?.pop());) {
+    while (this.cleanups?.length) {
+      const cleanup = this.cleanups.pop()!
       if (typeof cleanup === 'function') cleanup()
       else cleanup.letGo()
     }
@@ -99,7 +100,7 @@ export class Owner {
     }
   }
 
-  /** A list that `push` grows takes room for 17. */
+  /** By `concat`, because V8 gives an array room for 17 on its first `push`, and most owners have one or two. */
   private addCleanup(cleanup: (() => void) | Owner): void {
     this.cleanups = this.cleanups ? this.cleanups.concat(cleanup) : [cleanup]
   }

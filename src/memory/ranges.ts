@@ -11,7 +11,7 @@ export class RangeAllocator {
   /** Returns the range's start, or nothing if there is no room. */
   allocate(length: number): number | undefined {
     const gapLength = this.smallestGapFor(length)
-    if (!gapLength) return this.end + length > this.capacity ? undefined : (this.end += length) - length
+    if (!gapLength) return this.append(length)
     const [start] = this.gapStartsByLength.get(gapLength)!
     this.closeGap(start, start + gapLength)
     if (gapLength > length) this.openGap(start + length, start + gapLength)
@@ -26,6 +26,13 @@ export class RangeAllocator {
     if (last > end) this.closeGap(end, last)
     if (last === this.end) this.end = first
     else this.openGap(first, last)
+  }
+
+  private append(length: number): number | undefined {
+    const start = this.end
+    if (start + length > this.capacity) return undefined
+    this.end += length
+    return start
   }
 
   private smallestGapFor(length: number): number {

@@ -66,6 +66,12 @@ export class CurrentValues implements Inputs {
     return has(this.localReads, id) && !isSystemWritten(this.plan, id)
   }
 
+  /** The matrix in which the user keeps the entity's rotation, or nothing if Rotation holds it. */
+  get usersRotationMatrix(): Id | undefined {
+    if (!this.localReads) return this.localId
+    return this.isUsersFactor(Id.CompositeRotation) ? Id.CompositeRotation : undefined
+  }
+
   read(id: Id): Float64Array {
     const out = this.scratch[id]
     const writers = this.plan.stages & WRITERS[id]

@@ -46,16 +46,12 @@ export function placeOrigin(state: EditingParts, eid: EntityId, origin: Float64A
  */
 export function aimAxes(state: EditingParts, eid: EntityId, forward: Float64Array, up: Float64Array): void {
   const values = currentValues(state).focus(eid, true)
-  const { localId, localReads, plan } = values
-  const usersMatrix = !localReads
-    ? localId
-    : values.isUsersFactor(Id.CompositeRotation)
-      ? Id.CompositeRotation
-      : undefined
+  const { localReads, plan } = values
+  const usersMatrix = values.usersRotationMatrix
 
   // The factors that follow the rotation in the local matrix.
   mat4.identity(matrix)
-  if (usersMatrix) multiplyBy(matrix, -1, values, usersMatrix)
+  if (usersMatrix) multiplyBy(matrix, 1 << usersMatrix, values, usersMatrix)
   else rotateBy(matrix, plan.reads[Stage.CompositeRotation], values, Id.PostRotation)
   composeTrs(scale, localReads & SCALE_FACTORS, values)
   mat4.multiply(matrix, matrix, scale)

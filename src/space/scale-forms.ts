@@ -61,10 +61,11 @@ class ScaleForms implements Feature {
     if (this.entries.get(eid)?.standIns !== (this.parts.entities.mask[eid] & SCALE_PARTS)) this.entries.delete(eid)
   }
 
-  /** To set a stand-in is to make it one's own. */
+  /** Once the user sets a stand-in, it is their choice, and the old form is forgotten. */
   written(eid: EntityId, id: Id): void {
     if (this.isSwapping || !has(SCALE_PARTS, id)) return
-    if (!has(this.entries.get(eid)?.mask ?? -1, id)) this.entries.delete(eid)
+    const entry = this.entries.get(eid)
+    if (entry && !has(entry.mask, id)) this.entries.delete(eid)
   }
 
   removed(eid: EntityId): void {

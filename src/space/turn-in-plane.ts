@@ -19,13 +19,12 @@ const angles = newVector()
  */
 export function turnInPlane(state: EditingParts, eid: EntityId, change: Float64Array): void {
   const values = currentValues(state).focus(eid)
-  const { localReads, localId, mask } = values
-  if (!localReads || values.isUsersFactor(Id.CompositeRotation)) {
-    const id = localReads ? Id.CompositeRotation : localId
-    const old = values.read(id)
+  const { mask, usersRotationMatrix } = values
+  if (usersRotationMatrix) {
+    const old = values.read(usersRotationMatrix)
     mat4.multiply(matrix, mat4.fromZRotation(matrix, change[0]), old)
     for (let row = 12; row < 16; row++) matrix[row] = old[row]
-    return assign(state, eid, id, matrix)
+    return assign(state, eid, usersRotationMatrix, matrix)
   }
   const euler = eulerOwnerOf(mask, Id.Rotation)
   if (euler) angles.set(values.read(euler))

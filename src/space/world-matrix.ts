@@ -21,7 +21,7 @@ export function modesOf({ features, storage }: ReadingParts, eid: EntityId): Inh
   return hasBit(storage.customInheritance, eid) ? features.modes : undefined
 }
 
-/** The axes of `forAxes` · `local`, at the origin of `forOrigin` · `local`. `out` may be `forOrigin`. */
+/** The axes of `axes` · `local`, at the origin of `forOrigin` · `local`. `out` may be `forOrigin`; `axes` is spoilt. */
 export function combine(out: Float64Array, forOrigin: Float64Array, axes: Float64Array, local: Float64Array): void {
   mat4.multiply(axes, axes, local)
   mat4.multiply(out, forOrigin, local)
@@ -32,9 +32,14 @@ export function combine(out: Float64Array, forOrigin: Float64Array, axes: Float6
 export function isHeldByCycle(state: ReadingParts, eid: EntityId): boolean {
   let marker = eid
   let steps = 1
+  let nextMarkAt = 2
   for (let above = state.parenting.linkedParent(eid); above; above = state.parenting.linkedParent(above)) {
     if (above === marker) return true
-    if ((steps & ++steps) === 0) marker = above
+    steps++
+    if (steps === nextMarkAt) {
+      marker = above
+      nextMarkAt *= 2
+    }
   }
   return false
 }

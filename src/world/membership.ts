@@ -9,7 +9,7 @@ import { reviewBookkeeping } from '../hierarchy/reconcile.js'
 import { acceptValue, resetValue } from '../memory/values.js'
 import type { Parts } from './state.js'
 
-type MembershipParts = EditingParts & Parts<'handover' | 'features'>
+type MembershipParts = EditingParts & Parts<'handover'>
 
 function componentChanged(parts: MembershipParts, eid: EntityId, id: Id, isPresent: boolean): void {
   const { storage, edits, parenting, features } = parts

@@ -94,15 +94,15 @@ export class JsBackend implements Backend, Inputs {
   #runFormula(stage: Stage, eid: EntityId): void {
     const { storage } = this
     const { inputs, output } = RULES[stage]
-    const usesParent = stage === Stage.ParentScaleInverse
-    this.#source = usesParent ? storage.parentOf[eid] : eid
-    const reads = usesParent ? 1 << storage.scaleSource[this.#source] : storage.innerReads[eid] & inputs
-    const compose = usesParent
-      ? composeParentScaleInverse
-      : stage === Stage.CompositeScale
-        ? composeCompositeScale
-        : composeWorldToLocal
-    compose(result, reads, this)
+    // Not through `FORMULAS`, which would bring every other formula into the systems' bundle.
+    if (stage === Stage.ParentScaleInverse) {
+      this.#source = storage.parentOf[eid]
+      composeParentScaleInverse(result, 1 << storage.scaleSource[this.#source], this)
+    } else {
+      this.#source = eid
+      const compose = stage === Stage.CompositeScale ? composeCompositeScale : composeWorldToLocal
+      compose(result, storage.innerReads[eid] & inputs, this)
+    }
     writeValue(storage, output, eid, result)
   }
 }

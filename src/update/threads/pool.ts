@@ -63,7 +63,8 @@ export class Pool {
   send(binary: Binary, kernel: SharedKernel): number {
     if (!this.binaries.includes(binary)) {
       this.binaries.push(binary)
-      Atomics.store(this.control, Control.SentKernels, this.featureKernels.push(kernel))
+      this.featureKernels.push(kernel)
+      Atomics.store(this.control, Control.SentKernels, this.featureKernels.length)
       for (const worker of this.workers.values()) worker.post(compile(binary, true))
       Atomics.notify(this.control, Control.Offered)
     }
@@ -90,7 +91,7 @@ export class Pool {
     }
   }
 
-  /** Runs the `chunks` ranges that the control block's bounds list, on all threads. Throws a `Stall`, or ends them all. */
+  /** Runs the `chunks` ranges that the control block's bounds list, on all threads. Returns once all are done, or throws a `Stall`. */
   run(job: Job, chunks: number, stages = 0, watched = 0, blockingMs = MAX_BLOCKING_MS): void {
     const { control } = this
     const first = control[Control.Offered]

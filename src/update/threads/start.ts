@@ -93,7 +93,9 @@ export async function startTransformThreads(world: World, options: ThreadOptions
         pool.reportDeaths()
         return DONE
       } catch (error) {
-        return error instanceof Stall ? (recovery = recover(state, pool, loops)) : Promise.reject(error as Error)
+        if (!(error instanceof Stall)) return Promise.reject(error as Error)
+        recovery = recover(state, pool, loops)
+        return recovery
       }
     },
   }
