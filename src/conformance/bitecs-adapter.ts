@@ -25,7 +25,11 @@ function createBitecsWorld(options: TransformOptions): ConformanceWorld {
   const world = createWorld()
   const components = new Map<string, object>(Object.entries(registerTransforms(world, options)))
   const eids = new Map<string, EntityId>()
-  const componentOf = (name: string): object => components.get(name) ?? components.set(name, {}).get(name)!
+  const componentOf = (name: string): object => {
+    // Any other name is a user's tag.
+    if (!components.has(name)) components.set(name, {})
+    return components.get(name)!
+  }
   const nameOf = (eid: EntityId): string => [...eids].find(([, known]) => known === eid)?.[0] ?? `#${eid}`
   const holdsEntity = (name: string): boolean => name === 'Parent' || name === 'PreviousParent'
 

@@ -78,7 +78,9 @@ function runStep(world: ConformanceWorld, step: CaseStep): Mismatch | void {
 
 function print(value: CaseValue | null): string {
   if (!value) return 'no such component'
-  return `[${Array.from<number | string, unknown>(value, (item) => (typeof item === 'number' ? Number(item.toPrecision(6)) : item)).join(', ')}]`
+  const shorten = (item: number | string): number | string =>
+    typeof item === 'number' ? Number(item.toPrecision(6)) : item
+  return `[${Array.from<number | string, unknown>(value, shorten).join(', ')}]`
 }
 
 function runCase(world: ConformanceWorld, testCase: ConformanceCase): ConformanceFailure | undefined {

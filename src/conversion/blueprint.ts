@@ -1,4 +1,4 @@
-import { mat4 } from 'gl-matrix'
+import { mat4, vec3 } from 'gl-matrix'
 import { has, lowestBit, SHAPES } from '../components/catalog.js'
 import { Id, INNER_STAGES, Stage } from '../components/ids.js'
 import { selectInputs, WRITERS } from '../components/rules.js'
@@ -25,15 +25,8 @@ export class Blueprint implements Inputs {
     const position = readAxis(newVector(), matrix, 3)
     const rest = newMatrix()
     mat4.transpose(rest, mat4.fromQuat(rest, rotation))
-    mat4.multiply(
-      rest,
-      mat4.translate(
-        rest,
-        rest,
-        position.map((value) => -value),
-      ),
-      matrix,
-    )
+    mat4.translate(rest, rest, vec3.negate(newVector(), position))
+    mat4.multiply(rest, rest, matrix)
     if (!isAxisAligned(rest)) return Blueprint.fromTrs(position, rotation, undefined).set(Id.CompositeScale, rest)
     return Blueprint.fromTrs(position, rotation, diagonalOf(rest).map(Math.fround))
   }
@@ -47,7 +40,8 @@ export class Blueprint implements Inputs {
   /** `output` is the composite without which the component would not count. */
   setUnlessIdentity(id: Id, value: Numbers, output?: Id): this {
     if (!value || SHAPES[id].identity.every((identity, index) => value[index] === identity)) return this
-    return (output ? this.set(output) : this).set(id, value)
+    if (output) this.set(output)
+    return this.set(id, value)
   }
 
   delete(id: Id): void {

@@ -62,11 +62,14 @@ function warnOfCaveats<Node>(
 ): void {
   const kinds = new Map<string, { code: string; first: Visit<Node>; entities: EntityId[] }>()
   for (const [visit, { caveat }] of placements) {
+    const caveats = caveat ? [caveat] : []
     const names = visit.spec.unsupported?.map(show).join(', ')
-    const unsupported =
-      names &&
-      (['unsupported', `has ${names}, which conversion leaves out. Bake the effect into its values or keys`] as const)
-    for (const [code, text] of [caveat, unsupported].filter((each) => !!each)) {
+    if (names)
+      caveats.push([
+        'unsupported',
+        `has ${names}, which conversion leaves out. Bake the effect into its values or keys`,
+      ])
+    for (const [code, text] of caveats) {
       if (!kinds.has(text)) kinds.set(text, { code, first: visit, entities: [] })
       kinds.get(text)!.entities.push(eids.get(visit.node)!)
     }
@@ -106,7 +109,7 @@ export function convert<Node>(
       state.entities.add(eid, Id.LocalToWorld)
     }
     finishEdit(state)
-    walker.visits.forEach(({ node }, index) => isAlive(index) && options.onNode?.(node, eids[index]))
+    for (const [index, { node }] of walker.visits.entries()) if (isAlive(index)) options.onNode?.(node, eids[index])
     warnOfCaveats(state.settings, walker, placements, entities)
     return entities
   })

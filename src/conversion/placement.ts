@@ -43,7 +43,8 @@ function orientationOf<Node>(visit: Visit<Node>, known: Map<Visit<Node>, Float64
   for (const below of path.reverse()) {
     const axes = (below.local ?? below.world).slice()
     for (let at = 0; at < 12; at += 4) vec3.normalize(axes.subarray(at), axes.subarray(at))
-    known.set(below, (orientation = product(orientation, axes)))
+    orientation = product(orientation, axes)
+    known.set(below, orientation)
   }
   return orientation
 }

@@ -1,5 +1,5 @@
 // The transform model that Maya and FBX share, mapped to components as in section 7 of the spec.
-import { mat4, quat } from 'gl-matrix'
+import { mat4, quat, vec3 } from 'gl-matrix'
 import { EULER_ORDERS } from '../components/catalog.js'
 import { Id } from '../components/ids.js'
 import type { EulerOrder } from '../components/types.js'
@@ -51,10 +51,14 @@ export function readOrder(value: unknown, what: string): EulerOrder {
 function mapRotation(live: Blueprint, { angles, order, preRotation, postRotation }: Rig): string | undefined {
   const orderIndex = EULER_ORDERS.indexOf(order)
   if (preRotation || postRotation) live.set(Id.CompositeRotation).set(Id.PostRotation, postRotation)
-  if (!preRotation) return void live.set(Id.RotationEulerXYZ + orderIndex, angles)
-  if (!postRotation) return void live.set(Id.Rotation, preRotation).set(Id.PostRotationEulerXYZ + orderIndex, angles)
-  live.set(Id.Rotation, quat.multiply(newQuaternion(), preRotation, eulerToQuaternion(newQuaternion(), angles, order)))
-  return 'has a fixed rotation both before and after its angles, so the angles were baked into Rotation'
+  if (preRotation && postRotation) {
+    const rotation = eulerToQuaternion(newQuaternion(), angles, order)
+    live.set(Id.Rotation, quat.multiply(rotation, preRotation, rotation))
+    return 'has a fixed rotation both before and after its angles, so the angles were baked into Rotation'
+  }
+  if (preRotation) live.set(Id.Rotation, preRotation).set(Id.PostRotationEulerXYZ + orderIndex, angles)
+  else live.set(Id.RotationEulerXYZ + orderIndex, angles)
+  return undefined
 }
 
 function mapScale(live: Blueprint, { scale, scaleOffset, scalePivot, shear }: Rig): string | undefined {
@@ -62,21 +66,18 @@ function mapScale(live: Blueprint, { scale, scaleOffset, scalePivot, shear }: Ri
     // Even at 1, so that it can be animated.
     live.set(Id.NonUniformScale, scale)
     live.setUnlessIdentity(Id.ScalePivot, scalePivot, Id.CompositeScale)
-    return void live.setUnlessIdentity(Id.ScalePivotTranslation, scaleOffset, Id.CompositeScale)
+    live.setUnlessIdentity(Id.ScalePivotTranslation, scaleOffset, Id.CompositeScale)
+    return undefined
   }
   const pivot = scalePivot ?? newVector()
   const skew = newMatrix()
   ;[skew[4], skew[8], skew[9]] = shear
   const matrix = mat4.fromTranslation(newMatrix(), scaleOffset ?? newVector())
-  mat4.scale(matrix, mat4.multiply(matrix, mat4.translate(matrix, matrix, pivot), skew), scale)
-  live.set(
-    Id.CompositeScale,
-    mat4.translate(
-      matrix,
-      matrix,
-      pivot.map((value) => -value),
-    ),
-  )
+  mat4.translate(matrix, matrix, pivot)
+  mat4.multiply(matrix, matrix, skew)
+  mat4.scale(matrix, matrix, scale)
+  mat4.translate(matrix, matrix, vec3.negate(newVector(), pivot))
+  live.set(Id.CompositeScale, matrix)
   return 'has shear, so its scale and scale pivots were baked into CompositeScale'
 }
 

@@ -111,8 +111,10 @@ export class Walker<Node> {
       const children: Visit<Node>[] = []
       // Counted as they come, because a generator may never end. Skipped ones take no room, hence the slack.
       const limit = this.skip ? room + MAX_UNCONVERTED : room
-      for (const child of list)
-        if (children.push(this.begin(child, visit, children.length, false)) > limit) throw this.tooLarge(visit)
+      for (const child of list) {
+        children.push(this.begin(child, visit, children.length, false))
+        if (children.length > limit) throw this.tooLarge(visit)
+      }
       if (this.visits.length > this.capacity) throw this.tooLarge(visit)
       return children
     })
@@ -129,7 +131,8 @@ export class Walker<Node> {
     }
     let above = this.outside.get(node as Node)
     for (const ancestor of [...unseen].reverse()) {
-      this.describe((above = this.begin(ancestor, above, 0, false)))
+      above = this.begin(ancestor, above, 0, false)
+      this.describe(above)
       this.outside.set(ancestor, above)
     }
     return above
@@ -138,7 +141,8 @@ export class Walker<Node> {
   private describe(visit: Visit<Node>): void {
     this.guard(visit, () => {
       const { above } = visit
-      const spec = (visit.spec = this.source.describe(visit.node, above))
+      const spec = this.source.describe(visit.node, above)
+      visit.spec = spec
       if (spec.live && spec.cancels && above) {
         const inverse = newMatrix()
         composeParentScaleInverse(
@@ -148,9 +152,13 @@ export class Walker<Node> {
         )
         spec.live.set(Id.ParentScaleInverse, inverse)
       }
-      if (spec.world) return void (visit.world = spec.world)
+      if (spec.world) {
+        visit.world = spec.world
+        return
+      }
       if (spec.offset) spec.local = product(spec.offset, spec.live!.localMatrix())
-      const local = (visit.local = spec.local ?? spec.live!.localMatrix())
+      const local = spec.local ?? spec.live!.localMatrix()
+      visit.local = local
       visit.world = above && !spec.skipsParent ? product(above.world, local) : local
     })
   }

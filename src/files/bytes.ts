@@ -14,5 +14,7 @@ export function requireBytes(data: ArrayBufferView | ArrayBuffer, caller: string
 
 /** What a byte-order mark says, or else UTF-8. */
 export function encodingOf(bytes: Uint8Array): string {
-  return { '255,254': 'utf-16le', '254,255': 'utf-16be' }[bytes.subarray(0, 2).join()] ?? 'utf-8'
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le'
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be'
+  return 'utf-8'
 }

@@ -10,10 +10,11 @@ import { findUnsupported } from '../unsupported.js'
 import { cancelsParentScale, hasPivots, poseFbxNode, type FbxPose } from './inherit.js'
 import { readFbxRig, type FbxNode } from './node.js'
 
-const ATTRIBUTES =
-  'translation rotation scaling rotationOrder preRotation postRotation rotationActive rotationOffset rotationPivot scalingOffset scalingPivot inheritType'.split(
-    ' ',
-  )
+// prettier-ignore
+const ATTRIBUTES = [
+  'translation', 'rotation', 'scaling', 'rotationOrder', 'preRotation', 'postRotation', 'rotationActive',
+  'rotationOffset', 'rotationPivot', 'scalingOffset', 'scalingPivot', 'inheritType',
+]
 
 function caveatOf(rig: Rig, inheritType: number, pose: FbxPose): string {
   const inherits = inheritType === 0 || pose.inherited.some((factor) => factor !== 1)

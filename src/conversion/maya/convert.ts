@@ -37,10 +37,12 @@ export interface MayaNode {
 /** Maya numbers the orders differently from FBX, and from our order of precedence. */
 const NUMBERED_ORDERS: readonly EulerOrder[] = ['XYZ', 'YZX', 'ZXY', 'XZY', 'YXZ', 'ZYX']
 
-const ATTRIBUTES =
-  'translate rotate scale shear rotateOrder rotateAxis rotatePivot rotatePivotTranslate scalePivot scalePivotTranslate jointOrient segmentScaleCompensate inheritsTransform offsetParentMatrix'.split(
-    ' ',
-  )
+// prettier-ignore
+const ATTRIBUTES = [
+  'translate', 'rotate', 'scale', 'shear', 'rotateOrder', 'rotateAxis', 'rotatePivot', 'rotatePivotTranslate',
+  'scalePivot', 'scalePivotTranslate', 'jointOrient', 'segmentScaleCompensate', 'inheritsTransform',
+  'offsetParentMatrix',
+]
 
 function describe(node: MayaNode, parent: { node: MayaNode } | undefined): NodeSpec {
   requireObject(node)

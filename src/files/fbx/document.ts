@@ -29,7 +29,8 @@ function decodeText(bytes: Uint8Array): string {
 function requireWholeBlocks(text: string): void {
   let depth = 0
   for (const [token] of text.matchAll(/"[^"]*"?|;[^\n]*|[{}]/g)) {
-    depth += Number(token === '{') - Number(token === '}')
+    if (token === '{') depth++
+    if (token === '}') depth--
     if (depth < 0) throw fbxError('is damaged: it has a } too many. Copy or export it again.')
   }
   if (depth > 0) throw fbxError(TRUNCATED)
@@ -69,8 +70,11 @@ function openBinary(bytes: Uint8Array, parser: Parser): ParsedDocument {
 }
 
 function startsAsFbx(text: string): boolean {
-  for (const [line] of text.matchAll(/\S.*/g))
-    if (FIRST_LINE.test(line) || line[0] !== ';') return FIRST_LINE.test(line)
+  for (const [line] of text.matchAll(/\S.*/g)) {
+    if (FIRST_LINE.test(line)) return true
+    // Only comments may come before it.
+    if (line[0] !== ';') return false
+  }
   return false
 }
 

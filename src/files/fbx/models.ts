@@ -35,6 +35,14 @@ function propertiesOf(record: ParsedRecord, parser: Parser): Map<string, unknown
   return new Map(parser.getPropertyEntries(record).map(({ name, values }) => [name, values[0]]))
 }
 
+/** A limit, such as `RotationMinX`, counts only while the switch for its kind, `RotationActive`, is on as well. */
+function activeLimits(properties: Map<string, unknown>): string[] {
+  return [...properties.keys()].filter((name) => {
+    const kind = LIMIT.exec(name)?.[1]
+    return kind && properties.get(name) && properties.get(`${kind}Active`)
+  })
+}
+
 function readBlendChannels(
   id: number,
   own: Map<string, unknown>,
@@ -68,7 +76,7 @@ export function readModels(document: ParsedDocument, objects: ParsedObjects, par
     if (node.name !== 'Model') continue
     const own = propertiesOf(node, parser)
     const transform = parser.extractNodeTransform(node, template)
-    const unsupported = [...own.keys()].filter((name) => own.get(name) && own.get(`${LIMIT.exec(name)?.[1]}Active`))
+    const unsupported = activeLimits(own)
     if (models.has(id)) unsupported.push(`another node with its id, ${models.get(id)!.name}`)
     const isKnown = [0, 1, 2].includes(transform.inheritType)
     if (!isKnown) unsupported.push(`InheritType ${transform.inheritType}`)

@@ -11,7 +11,13 @@ export interface Names {
 
 type Unread = ParsedStack['unsupportedCurveNodes'][number]
 
-/** One value that it holds counts too, if that is a pivot, a fixed rotation or a visibility other than the model's own. */
+/** What a model's property holds on a channel, such as `d|X`. Nothing if the property was not read. */
+function restValueOf(property: unknown, channel: string): number | undefined {
+  if (Array.isArray(property)) return Number(property['XYZ'.indexOf(channel.slice(2))])
+  return typeof property === 'number' ? property : undefined
+}
+
+/** Whether the curves leave the model's own value or, where that is not known, their first one. */
 function hasEffect({ propertyName = '', curves, defaultValues }: Unread, model: Model | undefined): boolean {
   const own = model?.[(propertyName.charAt(0).toLowerCase() + propertyName.slice(1)) as keyof Model]
   const valuesOf = new Map(Object.entries(defaultValues).map(([channel, value]) => [channel, [value]]))
@@ -21,11 +27,7 @@ function hasEffect({ propertyName = '', curves, defaultValues }: Unread, model: 
       keys.map(({ value }) => value),
     )
   return [...valuesOf].some(([channel, values]) => {
-    const rest = Array.isArray(own)
-      ? Number(own['XYZ'.indexOf(channel.slice(2))])
-      : typeof own === 'number'
-        ? own
-        : values[0]
+    const rest = restValueOf(own, channel) ?? values[0]
     return values.some((value) => Math.abs(value - rest) > 1e-5 * (1 + Math.abs(rest)))
   })
 }

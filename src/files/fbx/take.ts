@@ -67,7 +67,8 @@ export class Take {
 
   /** The NonUniformScale that `poseAt` gives, with far less work. */
   scaleAt(chain: readonly Entry[], time: number): Float64Array {
-    const [scale, inherited] = [0, 1].map(() => Float64Array.of(1, 1, 1))
+    const scale = Float64Array.of(1, 1, 1)
+    const inherited = Float64Array.of(1, 1, 1)
     for (const { model, node } of chain) {
       if (node.inheritType === 0) inherited.set(scale)
       vec3.multiply(scale, this.curves.has(model.id) ? this.valueAt(model, 'S', time) : model.scale, inherited)

@@ -127,7 +127,8 @@ async function decompress({ json, buffers }: GltfFile, decoder: MeshoptDecoder |
     const bytes = decode(decoder, packed, source, room, place)
     room -= bytes.length
     ;(json.buffers as object[]).push({ byteLength: bytes.length })
-    Object.assign(view, { buffer: buffers.push(bytes) - 1, byteOffset: 0, byteLength: bytes.length })
+    buffers.push(bytes)
+    Object.assign(view, { buffer: buffers.length - 1, byteOffset: 0, byteLength: bytes.length })
     delete (view as unknown as { extensions: Record<string, unknown> }).extensions[name]
   }
 }
