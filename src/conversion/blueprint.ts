@@ -14,7 +14,7 @@ export class Blueprint implements Inputs {
   mask = 0
   readonly values = new Map<Id, Float64Array>()
 
-  /** Section 3 of the spec: always Translation and Rotation, and a scale only if it is not 1. */
+  /** Always Translation and Rotation, and a scale only if it is not 1. */
   static fromTrs(position: Numbers, rotation: Numbers, scale: Numbers): Blueprint {
     const blueprint = new Blueprint().set(Id.Translation, position).set(Id.Rotation, rotation)
     return blueprint.setUnlessIdentity(scale?.length === 1 ? Id.Scale : Id.NonUniformScale, scale)

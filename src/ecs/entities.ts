@@ -7,7 +7,7 @@ import { WorldHooks, type RemovalListener } from './hooks.js'
 import { contextOf, isInWorld } from './internals.js'
 import { finishChange } from './queries.js'
 
-/** The room that one large edit took is given back. */
+/** A queue that one large edit has grown past this is dropped afterwards, to give the memory back. */
 const KEPT_QUEUE_LENGTH = 16_384
 
 /** The rest of the package's reaction to a change in an entity. It never runs code of the user's. */
@@ -30,11 +30,13 @@ export class Entities {
   /** The bitset words that hold a prefab. */
   readonly prefabWords = new Set<number>()
   readonly #prefabs: Bitset
-  /** Triples of entity, generation and component. Those below `claimed` are being announced by an outer call. */
+  /** Entity, generation and component for each change, flat so that an edit allocates nothing. */
   readonly #unannounced: number[] = []
   /** How many components bitECS had registered when their records were last checked. */
   #checkedCount: number
+  /** How much of `unannounced` is in use. */
   #queued = 0
+  /** How much of it an outer `announce` is working through, which an observer's own call must leave alone. */
   #claimed = 0
 
   constructor(

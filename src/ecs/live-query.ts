@@ -5,12 +5,12 @@ import { HIERARCHY, OPERANDS, OPERATOR } from './internals.js'
 
 type Term = { [OPERATOR]?: string; [OPERANDS]?: object[] }
 
-/** Its `Not`, `Or` and `Changed` would pass for components that no entity has. */
+/** The `Not`, `Or` and `Changed` of bitecs/legacy would pass for components that no entity has. */
 function isLegacyModifier(term: unknown): boolean {
   return typeof term === 'function' && Object.getOwnPropertySymbols(term).some((key) => key.description === '$modifier')
 }
 
-/** A bitECS query that is followed by its changes, with no observer for `removeQuery` to drop. */
+/** Notes the entities that may have joined or left a query. It uses hooks, as `removeQuery` would drop an observer. */
 export class LiveQuery {
   /** The entities that may have joined or left since the owner last emptied this. */
   readonly candidates = new Set<EntityId>()

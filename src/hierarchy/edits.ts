@@ -12,7 +12,7 @@ import type { Parts } from '../world/state.js'
 export type ReadingParts = Parts<'entities' | 'storage' | 'parenting' | 'plans' | 'features' | 'edits'>
 export type EditingParts = ReadingParts & Parts<'tree' | 'notices'>
 
-/** A mark alone would not have a system put these right. */
+/** A mark alone would not have a system correct a write to these, so the entity is planned again. */
 const REPLANNED_WHEN_WRITTEN =
   (1 << Id.LocalToWorld) | (1 << Id.PreviousParent) | (1 << Id.CompositeScale) | (1 << Id.ParentScaleInverse)
 

@@ -14,7 +14,7 @@ function flipEach(sets: readonly Bitset[], which: number, eid: EntityId): void {
 
 /** Which plan each entity follows. */
 export class EntityPlans {
-  /** Made by `writeGroupsOf`, so that a bundle that uses none leaves them out. */
+  /** Made by `writeGroupsOf`, so that a bundle with no write groups leaves the table out. */
   groups: WriteGroupTable | undefined
   /** The stages that any entity has ever needed, and the components that were ever watched. */
   stagesInUse = 0
@@ -39,9 +39,10 @@ export class EntityPlans {
     return this.#table.list[this.#planOf[eid]]
   }
 
-  /** The stages that a member of their output's write group stops. Among the built-in ones, only a child's TRS is. */
+  /** The stages that a member of their output's write group stops. */
   blockedStages(eid: EntityId, mask: number): number {
     if (this.groups) return this.groups.blockedStages(eid, mask)
+    // With the built-in groups alone, the one case is that Parent or LocalToParent stops TRS from writing LocalToWorld.
     return mask & RULES[Stage.LocalToParent].inputs ? 1 << Stage.TrsToLocalToWorld : 0
   }
 

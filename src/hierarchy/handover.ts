@@ -8,7 +8,7 @@ import { copyMatrix, matricesDiffer } from '../memory/values.js'
 import type { EntityPlans } from './entity-plans.js'
 import type { UpdateOrder } from './order.js'
 
-/** The room that one large edit took is given back. */
+/** Backups that one large edit has grown past this are dropped afterwards, to give the memory back. */
 const KEPT_BACKUP_FLOATS = 65536
 
 /**

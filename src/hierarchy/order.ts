@@ -1,4 +1,3 @@
-// In `slotOf`, beside real slots from 1 up.
 import type { EntityId } from 'bitecs'
 import { Id } from '../components/ids.js'
 import { hasBit, type Bitset } from '../memory/bitset.js'
@@ -7,6 +6,7 @@ import type { Storage } from '../memory/storage.js'
 import type { PendingEdits } from './pending-edits.js'
 import type { Tree } from './tree.js'
 
+// What `slotOf` holds for an entity that has no slot. Real slots count from 1.
 const NO_SLOT = 0
 const ON_PATH = -1
 const IN_OR_UNDER_CYCLE = -2
@@ -22,7 +22,7 @@ export class UpdateOrder {
   #holes = 0
   readonly #unplaced: IdSet
   readonly #stack: Int32Array
-  /** The entities whose plan is a linked one. Those are the ones that watch PreviousParent. */
+  /** The linked entities. Just those watch PreviousParent, so that bitset serves. */
   readonly #linked: Bitset
 
   constructor(

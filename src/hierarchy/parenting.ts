@@ -77,7 +77,7 @@ export class Parenting {
       if (!value && !edits.needPlan.has(child) && plans.last(child).linked) handover.forget(child)
       edits.requestPlan(child)
     }
-    // One that waits is listed under the id already, so it is linked as soon as that has LocalToWorld.
+    // A waiting child is listed even under an unused id, so that it is linked as soon as that id has LocalToWorld.
     const isNamed = this.parts.settings.orphans === 'wait' ? entities.fits(value) : entities.isLive(value)
     this.#move(child, isNamed ? value : 0)
   }
@@ -86,6 +86,7 @@ export class Parenting {
   readNewChildren(except: EntityId = 0): void {
     const newChildren = this.#newChildren
     for (let at = 0; at < newChildren.length; at++) if (newChildren[at] !== except) this.readParent(newChildren[at])
+    // Setting the length to 0 would drop the array's storage, and the next `push` would allocate.
     while (newChildren.length > 0) newChildren.pop()
   }
 

@@ -1,7 +1,7 @@
-/** Relative. The quick and the general way to a position round differently, by far less. */
+/** Relative. `space/plain.ts` and the formulas round a position differently, by far less than this. */
 const ROUNDING = 1e-12
 
-/** Whether the way from some origin to `target` has no length but rounding, in its first `axes` axes. */
+/** Whether `way`, the vector from some origin to `target`, is zero but for rounding, in its first `axes` axes. */
 export function isNoWay(way: Float64Array, target: Float64Array, axes: number): boolean {
   const allowed = ROUNDING * (Math.abs(target[0]) + Math.abs(target[1]) + Math.abs(target[2]))
   for (let axis = 0; axis < axes; axis++) if (!(Math.abs(way[axis]) <= allowed)) return false

@@ -9,7 +9,7 @@ const WORDS_PER_BLOCK = 1 << (BLOCK_SHIFT - 5)
 export class Extent {
   /** The peak, in bitset words of 32 ids each. */
   words = 0
-  /** Pairs of a first word and an end. */
+  /** The stretches in use, each as its first word and then its end. */
   #spans: number[] = []
   #isStale = false
   /** By block of 128 ids. */

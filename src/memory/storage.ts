@@ -15,6 +15,7 @@ export interface Storage {
   readonly values: readonly (readonly Field[])[]
   /** The same, as the last update saw it. Kept only for watched components. */
   readonly shadows: readonly (readonly Field[])[]
+  /** From here to `customInheritance`: the bitsets that `Bits` describes. */
   readonly dirty: readonly Bitset[]
   readonly runs: readonly Bitset[]
   readonly watched: readonly Bitset[]

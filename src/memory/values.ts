@@ -30,7 +30,7 @@ export function acceptValue({ values, shadows }: Storage, id: Id, eid: EntityId)
   for (let field = 0; field < values[id].length; field++) shadows[id][field][eid] = values[id][field][eid]
 }
 
-/** Of the kind that the helpers pass, as `writeValue` is quicker when it sees only one. */
+/** As Float64Arrays, which the helpers pass too: `writeValue` is quicker when it sees only one type of list. */
 const IDENTITIES = SHAPES.map(({ identity }) => new Float64Array(identity))
 
 export function resetValue(storage: Storage, id: Id, eid: EntityId): void {

@@ -19,6 +19,7 @@ const signs = newVector()
 const vector = newVector()
 const result = newVector()
 
+/** Checks the entity, and leaves its world matrix in `matrix`. */
 function matrixOf(world: World, eid: EntityId, mirrors?: Float64Array): Float64Array {
   const state = currentStateOf(world)
   requireTransform(state.entities, eid)
@@ -35,7 +36,7 @@ export function getWorldPosition<Out extends Xy>(world: World, eid: EntityId, ou
 export function getWorldPosition(world: World, eid: EntityId, out?: vec3): vec3
 export function getWorldPosition(world: World, eid: EntityId, out: vec3 | Xy = vec3.create()): vec3 | Xy {
   const state = currentStateOf(world)
-  // `matrixOf` refuses any other.
+  // Any other goes on to `matrixOf`, which throws.
   const hasTransform = (state.entities.mask[eid] & (1 << Id.LocalToWorld)) !== 0 && typeof eid === 'number'
   if (!hasTransform || !plainReaderOf(state).findOrigin(eid, result)) readAxis(result, matrixOf(world, eid), 3)
   return writeVector(out, result)

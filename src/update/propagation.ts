@@ -9,6 +9,8 @@ const BLOCK_SHIFT = 5
 
 /** Following the tree costs about twice as much per entity as a sweep, so it stops after a sixteenth of the order. */
 const FOLLOWED_SHIFT = 4
+/** What propagating one block counts for, in entities followed. */
+const BLOCK_COST = 4
 
 /** Chooses which parts of the update order to propagate: just the blocks that changes reach, or all that is left. */
 export class Propagation {
@@ -87,7 +89,7 @@ export class Propagation {
         for (let slot = block << BLOCK_SHIFT; slot < end; slot++) {
           if (hasBit(moved, entities[slot])) budget = this.#queueChildren(entities[slot], block + 1, budget)
         }
-        budget -= 4
+        budget -= BLOCK_COST
         if (budget < 0) return end
       }
     }

@@ -40,7 +40,7 @@ export class Updater {
     let errors: unknown[] | undefined
     this.isUpdating = true
     try {
-      // An observer that throws leaves its removal unfinished for good.
+      // An observer that threw has left its `removeEntity` listed as under way, and nothing else will end it.
       while (parts.entities.hooks.removals.length > 0) parts.entities.hooks.removals.pop()
       if (parts.entities.hasLostRecord()) warnOnce(parts, 'registered-again', REGISTERED_AGAIN)
       if (withParents) errors = announceEdits(parts)

@@ -56,11 +56,11 @@ export type FeatureParts = Parts<'features' | 'storage' | 'settings' | 'kernels'
 /** The features that a world has used so far. */
 export class Features {
   arena: Arena | undefined
-  /** Set by the feature that brings them. */
+  /** Set by the inheritance feature. */
   modes: InheritanceModes | undefined
   /** Set by the feature that shows entities between steps. */
   motion: Interpolation | undefined
-  /** The world-space helpers keep this here, where it is quicker to find than in a map. */
+  /** The `PlainReader` of the world-space helpers, kept here, where it is quicker to find than in a map. */
   plainReader: object | undefined
   readonly byName = new Map<string, Feature>()
   /** Replaced, never edited, so that a feature may be added while they are being told of something. */
@@ -76,7 +76,7 @@ export class Features {
   }
 }
 
-// These are no methods, so that a bundle with no feature leaves them out.
+// These are functions rather than methods, so that a bundle with no feature leaves them out.
 
 export function addFeature(features: Features, feature: Feature, name?: string): void {
   features.all = [...features.all, feature]

@@ -11,7 +11,7 @@ import {
   type Parser,
 } from './parser.js'
 
-/** In a second. The parser knows only the first. */
+/** Ticks per second, in older files and in newer ones. The parser knows only the older rate. */
 const TICKS = 46_186_158_000
 const NEW_TICKS = 141_120_000
 /** The `TCDefinition` that keeps the old ticks. */

@@ -20,7 +20,7 @@ interface Budget {
 
 const FREE_VALUES = 3_000_000
 const VALUES_PER_KEY = 200
-/** In values. */
+/** What posing one node takes from the budget. */
 const POSE_COST = 3
 
 export function budgetFor(stacks: readonly ParsedStack[]): Budget {

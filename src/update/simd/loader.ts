@@ -13,7 +13,10 @@ export function compile(binary: Binary, shared: boolean): WebAssembly.Module {
   return (modules[Number(shared)] ??= new WebAssembly.Module(decode(binary, shared)))
 }
 
-/** Each byte plus 3 is in base 80, counted from "(", so that the common ones take one letter. "x" to "z" add eighties. */
+/**
+ * The text compresses better than base64. Each byte plus 3 is written in base 80, with "(" for 0, so that the common
+ * bytes take one letter. A leading "x", "y" or "z" adds 80, 160 or 240.
+ */
 function decode({ text, memoryFlagAt }: Binary, shared: boolean): Uint8Array<ArrayBuffer> {
   const bytes = Uint8Array.from(text.match(/[x-z]?./g)!, (letters) => {
     const eighties = letters[1] ? letters.charCodeAt(0) - 119 : 0

@@ -11,6 +11,10 @@ const ODD_ORDERS = 0b100110
 
 /** Where the series' coefficients lie in the scratch space. V8 takes five steps to build a constant, and one to load it. */
 const TABLE = 640
+/** Three constants follow its ten terms. */
+const HALF_ANGLE_TO_TURNS = TABLE + 160
+const QUARTERS_PER_TURN = TABLE + 176
+const ROUNDER = TABLE + 192
 
 /** Call once the thread has its scratch space. */
 export function prepareEuler(): void {
@@ -20,15 +24,15 @@ export function prepareEuler(): void {
     v128.store(scratch + (power << 4), splat(<f32>(power & 2 ? -factor : factor)), TABLE)
     factor *= Math.PI / 2 / (power + 1)
   }
-  v128.store(scratch, f64x2.splat(1 / (4 * Math.PI)), TABLE + 160)
-  v128.store(scratch, splat(4), TABLE + 176)
-  v128.store(scratch, splat(12582912), TABLE + 192)
+  v128.store(scratch, f64x2.splat(1 / (4 * Math.PI)), HALF_ANGLE_TO_TURNS)
+  v128.store(scratch, splat(4), QUARTERS_PER_TURN)
+  v128.store(scratch, splat(12582912), ROUNDER)
 }
 
 /** The halves of two angles, as turns from −½ to ½. In float64, so that large angles stay accurate. */
 // @inline
 function halfAngleInTurns(angles: v128): v128 {
-  const turns = f64x2.mul(f64x2.promote_low_f32x4(angles), v128.load(scratch, TABLE + 160))
+  const turns = f64x2.mul(f64x2.promote_low_f32x4(angles), v128.load(scratch, HALF_ANGLE_TO_TURNS))
   return f32x4.demote_f64x2_zero(f64x2.sub(turns, f64x2.nearest(turns)))
 }
 
@@ -36,10 +40,10 @@ function halfAngleInTurns(angles: v128): v128 {
 // @inline
 function storeHalfSineAndCosine(out: usize, angles: v128): void {
   const upper = halfAngleInTurns(v128.shuffle<f64>(angles, angles, 1, 1))
-  const quarters = mul(v128.shuffle<f64>(halfAngleInTurns(angles), upper, 0, 2), v128.load(scratch, TABLE + 176))
+  const quarters = mul(v128.shuffle<f64>(halfAngleInTurns(angles), upper, 0, 2), v128.load(scratch, QUARTERS_PER_TURN))
   // Adding 1.5 · 2²³ rounds to a whole number, and leaves that in the lowest bits.
-  const quadrant = add(quarters, v128.load(scratch, TABLE + 192))
-  const r = sub(quarters, sub(quadrant, v128.load(scratch, TABLE + 192)))
+  const quadrant = add(quarters, v128.load(scratch, ROUNDER))
+  const r = sub(quarters, sub(quadrant, v128.load(scratch, ROUNDER)))
   // Within an eighth of a circle, five terms each are exact to float32.
   const r2 = mul(r, r)
   const sine = mul(r, series(r2, scratch + TABLE + 16))

@@ -18,8 +18,9 @@ import { add, lanesWith, mul, splat, sub } from './vectors'
 const SCALES = (1 << Id.Scale) | (1 << Id.NonUniformScale)
 const PLAIN_FACTORS = (1 << Id.Rotation) | SCALES
 const RIGGED = (1 << Id.Translation) | (1 << Id.CompositeRotation) | (1 << Id.CompositeScale)
-/** The bits of a float32 that hold its size, and those of 1. */
+/** All the bits of a float32 but its sign. */
 const SIZE = 0x7fffffff
+/** The bits of the float32 1. */
 const ONE = 0x3f800000
 const PLACED = (1 << Id.Translation) | (1 << Id.Rotation)
 
@@ -159,7 +160,7 @@ function factorAt(factors: i32, eid: i32, plain: usize): usize {
   return factors & 4 ? plain : matrixAt(Id.CompositeScale, eid)
 }
 
-/** Whether a matrix only scales and translates, as a system's CompositeScale and its inverse do. 0 if so. */
+/** All zeros if the matrix only scales and translates, as a system's CompositeScale and its inverse do. */
 // @inline
 function offDiagonalBits(matrix: usize, notX: v128, notY: v128, notZ: v128): v128 {
   return v128.or(
