@@ -5,6 +5,8 @@ export interface Binary {
 }
 
 const SHARED_MEMORY_FLAG = 2
+const CODE_BEFORE_X = 119
+const CODE_OF_BYTE_ZERO = 43
 const compiled = new Map<Binary, (WebAssembly.Module | undefined)[]>()
 
 export function compile(binary: Binary, shared: boolean): WebAssembly.Module {
@@ -19,8 +21,8 @@ export function compile(binary: Binary, shared: boolean): WebAssembly.Module {
  */
 function decode({ text, memoryFlagAt }: Binary, shared: boolean): Uint8Array<ArrayBuffer> {
   const bytes = Uint8Array.from(text.match(/[x-z]?./g)!, (letters) => {
-    const eighties = letters[1] ? letters.charCodeAt(0) - 119 : 0
-    return 80 * eighties + letters.charCodeAt(letters.length - 1) - 43
+    const eighties = letters[1] ? letters.charCodeAt(0) - CODE_BEFORE_X : 0
+    return 80 * eighties + letters.charCodeAt(letters.length - 1) - CODE_OF_BYTE_ZERO
   })
   if (shared) bytes[memoryFlagAt] |= SHARED_MEMORY_FLAG
   return bytes

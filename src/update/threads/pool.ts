@@ -91,7 +91,7 @@ export class Pool {
     }
   }
 
-  /** Runs the `chunks` ranges that the control block's bounds list, on all threads. Returns once all are done, or throws a `Stall`. */
+  /** Runs the first `chunks` ranges of `Control.Bounds` on all threads. Returns when done, or throws a `Stall`. */
   run(job: Job, chunks: number, stages = 0, watched = 0, blockingMs = MAX_BLOCKING_MS): void {
     const { control } = this
     const first = control[Control.Offered]
