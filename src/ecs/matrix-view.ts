@@ -19,7 +19,7 @@ class MatrixList extends Array<number> {
 }
 
 /** NaN for a key that is no index, such as `length`. */
-const toEntityId = (key: string | symbol): number => (typeof key === 'string' ? Number(key) : NaN)
+export const toEntityId = (key: string | symbol): number => (typeof key === 'string' ? Number(key) : NaN)
 
 export function createMatrixView(id: Id, length: number, access: MatrixAccess): unknown[] {
   return new Proxy(tagAsFloatLists<unknown[]>([]), {

@@ -8,7 +8,7 @@ import { resetValue } from '../memory/values.js'
 import type { Parts } from '../world/state.js'
 
 /** Replaces a removed parent's id in `Parent.value`, so that the id's next owner inherits no children. */
-const REMOVED_PARENT = 0xffffffff
+export const REMOVED_PARENT = 0xffffffff
 
 /** Something outside this package that decides parents, such as a bitECS relation. */
 export interface ParentSource {
