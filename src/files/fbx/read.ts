@@ -22,7 +22,7 @@ export interface FbxFile {
   readonly metresPerUnit: number
 }
 
-/** Opens the bytes of a binary or ASCII .fbx of up to 500 MB, of version 6100 or later. It needs @babylonjs/loaders. */
+/** Opens the bytes of a binary or ASCII .fbx of up to 500 MB, of version 6100 or later. It needs `@babylonjs/loaders`. */
 export async function readFbx(bytes: ArrayBufferView | ArrayBuffer): Promise<FbxFile> {
   const contents = requireBytes(bytes, 'readFbx')
   if (contents.length > MAX_FILE_BYTES) throw fbxError(`is over the limit of ${MAX_FILE_BYTES / 1e6} MB. Split it.`)
