@@ -3,32 +3,13 @@ import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { CommandList } from './commands.js'
 import { Joints } from './joints.js'
-import { Playback, UNMASKED, type Tier } from './playback.js'
+import { Playback } from './playback.js'
 import type { PoseTarget } from './pose-target.js'
 import { RootMotion } from './root-motion.js'
+import { findLowest, inBlendOrder, UNMASKED, type Tier } from './tiers.js'
 
 /** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
 const UNSEEN_WEIGHT = 1e-5
-
-function inBlendOrder(a: Playback, b: Playback): number {
-  if (a.isAdditive !== b.isAdditive) return a.isAdditive ? 1 : -1
-  return a.layer - b.layer || (a.isAdditive ? 0 : a.tier.rank - b.tier.rank) || a.serial - b.serial
-}
-
-/** Those in tiers that cover no other tier on any node. `playbacks` are of one layer, in blend order. */
-function findLowest(playbacks: readonly Playback[]): Playback[] {
-  const blended = playbacks.filter(({ isAdditive }) => !isAdditive)
-  if (blended.every(({ tier }) => tier === blended[0].tier)) return blended
-  const lowestOn = new Map<number, Tier>()
-  const covering = new Set<Tier>()
-  for (const { binding, tier } of blended) {
-    for (const { channel } of binding.drives) {
-      if (!lowestOn.has(channel.node)) lowestOn.set(channel.node, tier)
-      if (lowestOn.get(channel.node) !== tier) covering.add(tier)
-    }
-  }
-  return blended.filter(({ tier }) => !covering.has(tier))
-}
 
 export interface AnimatorContext {
   readonly commands: CommandList

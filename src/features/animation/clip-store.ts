@@ -1,8 +1,9 @@
 import { show } from '../../errors/errors.js'
 import type { Owner } from '../../memory/owner.js'
-import { refine, writeBlocks } from './bake.js'
+import { writeBlocks } from './bake.js'
 import { checkClip, type Clip, type ClipEvent } from './clip.js'
 import { bakedBytes, planBlocks, type PlannedBlock } from './plan-blocks.js'
+import { refine } from './refine.js'
 
 interface Plan {
   readonly blocks: readonly PlannedBlock[]

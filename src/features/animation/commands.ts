@@ -3,8 +3,9 @@ import type { Owner } from '../../memory/owner.js'
 import type { Settings } from '../../world/state.js'
 import { Batches } from './batches.js'
 import { Command, Job } from './format.js'
-import { isSameTier, type Playback } from './playback.js'
+import type { Playback } from './playback.js'
 import type { Rig } from './rig.js'
+import { isSameTier } from './tiers.js'
 
 /** At most: `Rest`, `Average`, `Cover` and `Write`. */
 const COMMANDS_PER_PLAYBACK = 4

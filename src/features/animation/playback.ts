@@ -3,6 +3,7 @@ import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { PassedEvent } from './events.js'
 import type { Binding } from './rig.js'
+import { UNMASKED } from './tiers.js'
 
 /** In seconds. Frames that add up to a fade's length may fall this short of it. */
 const FADE_ROUNDING = 1e-9
@@ -11,14 +12,6 @@ const FINE_STEP = 1 / 50
 const FINE_STEPS = 64
 /** In place of the seconds of a `fadeOut`. */
 export const HOLDS_LAST_POSE = -1
-
-/** The clips of one layer that share their weights out. Tiers of a higher rank cover those of a lower one. */
-export interface Tier {
-  readonly maskKey: string
-  readonly rank: number
-}
-
-export const UNMASKED: Tier = { maskKey: '', rank: 0 }
 
 /** A part of a frame, in an animator's own time. Passing these numbers one by one might allocate them. */
 export interface Step {
@@ -208,9 +201,4 @@ export class Playback {
     }
     this.time = Math.min(Math.max(time - duration * this.laps, 0), duration)
   }
-}
-
-/** Whether two clips share their weights out, rather than one covering the other. */
-export function isSameTier(a: Playback, b: Playback): boolean {
-  return a.layer === b.layer && a.tier === b.tier && !a.isAdditive && !b.isAdditive
 }

@@ -5,61 +5,16 @@ import { Id } from '../../components/ids.js'
 import { warnOnce } from '../../errors/notices.js'
 import { assignPlain, readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { invertOrZero } from '../../maths/inverse.js'
-import { newMatrix, newQuaternion, newVector } from '../../maths/scratch.js'
+import { newMatrix, newVector } from '../../maths/scratch.js'
 import { currentValues } from '../../space/current-values.js'
 import { isHeldByCycle } from '../../space/world-matrix.js'
-import type { Curve } from './curves.js'
-import { isSameTier, type Playback } from './playback.js'
-import type { Binding } from './rig.js'
+import type { Playback } from './playback.js'
 import { splitOwnMatrix } from './targets.js'
+import { isSameTier } from './tiers.js'
+import { measureTravel, pathOf, stretch } from './travel.js'
 
-/** By axis. */
-type Path = readonly (Curve | undefined)[]
-
-const paths = new WeakMap<Binding, Map<number, Path>>()
 const fromEntity = newMatrix()
 const [offset, position] = [newVector(), newVector()]
-const sampled = newQuaternion()
-/** The ends of the stretch of time that `measure` reads, and its result. */
-const stretch = { from: NaN, to: NaN, length: NaN }
-
-function findPath({ lanes }: Binding, node: number): Path {
-  const path: (Curve | undefined)[] = [undefined, undefined, undefined]
-  for (const [curve, { channel, field }] of lanes)
-    if (channel.node === node && channel.id === Id.Translation) path[field] = curve
-  return path
-}
-
-/** The curves of a node's Translation. */
-export function pathOf(binding: Binding, node: number): Path {
-  if (!paths.has(binding)) paths.set(binding, new Map())
-  const byNode = paths.get(binding)!
-  if (!byNode.has(node)) byNode.set(node, findPath(binding, node))
-  return byNode.get(node)!
-}
-
-function measure(curve: Curve): void {
-  // In float32, as the kernel reads it.
-  curve.time = Math.fround(stretch.to)
-  stretch.length = curve.findKey().evaluate(sampled)[0]
-  curve.time = Math.fround(stretch.from)
-  stretch.length -= curve.findKey().evaluate(sampled)[0]
-}
-
-/** Leaves in `stretch.length` how far a curve went in the last step, or else since its first frame. */
-function measureTravel(curve: Curve, playback: Playback, inLastStep: boolean): void {
-  let ofLaps = 0
-  stretch.from = 0
-  if (inLastStep && playback.laps !== 0) {
-    stretch.to = playback.duration
-    measure(curve)
-    ofLaps = playback.laps * stretch.length
-  }
-  if (inLastStep) stretch.from = playback.lastTime
-  stretch.to = playback.time
-  measure(curve)
-  stretch.length += ofLaps
-}
 
 /** Applies a matrix's axes to a vector. */
 function turn(vector: Float64Array, m: Float64Array): void {

@@ -4,7 +4,7 @@ import type { Animator } from './animator.js'
 import type { Clip } from './clip.js'
 import { HOLDS_LAST_POSE, type Playback } from './playback.js'
 import type { AnimatorRegistry } from './registry.js'
-import { pathOf } from './root-motion.js'
+import { pathOf } from './travel.js'
 
 const MAX_NAMES_SHOWN = 5
 
