@@ -9,7 +9,7 @@ import type { Clip } from './clip.js'
 import type { EndedClip } from './clocks.js'
 import type { PassedEvent } from './events.js'
 import { requireFinite } from './options.js'
-import { seekInStep } from './phase.js'
+import { seekInSync } from './phase.js'
 import type { NodeId } from './pose-target.js'
 import { animatorsOf } from './registry.js'
 import { RootMotion } from './root-motion.js'
@@ -74,7 +74,7 @@ export function setClipTime(world: World, eid: EntityId, clip: Clip, time: numbe
     )
   requireFinite(eid, 'time', time)
   animatorsOf(world).frame.wake(animator)
-  seekInStep(animator.playbacks, playback, time)
+  seekInSync(animator.playbacks, playback, time)
   animator.target.edited?.(animator)
 }
 

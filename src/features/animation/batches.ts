@@ -15,9 +15,9 @@ export class Batches {
   private poseBytes = 0
   private animatorsEach = 0
   /** How many more animators the last batch takes. */
-  private room = 0
+  private animatorsLeft = 0
   private words: Uint32Array = new Uint32Array(0)
-  private readonly block: Growable
+  private readonly room: Growable
 
   constructor(
     owner: Owner,
@@ -27,7 +27,7 @@ export class Batches {
       this.words = new Uint32Array(buffer, address, bytes / 4)
       this.address = address
     }
-    this.block = new Growable(owner, 'the poses that clips are blended in', view, 1)
+    this.room = new Growable(owner, 'the poses that clips are blended in', view, 1)
   }
 
   /** The address of the first batch's pose. */
@@ -43,33 +43,33 @@ export class Batches {
     const capacity = shared
       ? Math.min(1 + Math.floor((SHARE_OF_MEMORY * featureMemory) / bytesEach), Size.MaxThreads)
       : 1
-    this.block.resize(capacity * bytesEach)
+    this.room.resize(capacity * bytesEach)
     this.capacity = capacity
     this.poseBytes = poseBytes
   }
 
   clear(): void {
-    this.block.resize(0)
+    this.room.resize(0)
     this.capacity = this.poseBytes = 0
   }
 
   begin(animators: number, isShared: boolean): void {
-    this.count = this.room = 0
+    this.count = this.animatorsLeft = 0
     this.animatorsEach = isShared && this.capacity > 0 ? Math.ceil(animators / this.capacity) : animators
   }
 
   /** Takes the addresses between which one animator's commands lie. */
   add(start: number, end: number): void {
     const { words } = this
-    if (this.room === 0) {
+    if (this.animatorsLeft === 0) {
       const at = this.count * Batch.Length
       words[at + Batch.Start] = start
       words[at + Batch.Poses] = this.firstPose + this.count * Working.Count * this.poseBytes
       words[at + Batch.PoseBytes] = this.poseBytes
-      this.room = this.animatorsEach
+      this.animatorsLeft = this.animatorsEach
       this.count++
     }
-    this.room--
+    this.animatorsLeft--
     words[(this.count - 1) * Batch.Length + Batch.End] = end
   }
 }

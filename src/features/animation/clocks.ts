@@ -48,7 +48,7 @@ export class Clocks implements Step {
     let left = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
     this.direction = speed === 0 ? 0 : this.frame < 0 === speed < 0 ? 1 : -1
     let followsWeights = rootMotion !== undefined
-    for (let index = 0; index < playbacks.length; index++) followsWeights ||= playbacks[index].isInStep
+    for (let index = 0; index < playbacks.length; index++) followsWeights ||= playbacks[index].isSynced
     let steps = 0
     do {
       this.seconds = left
@@ -65,7 +65,7 @@ export class Clocks implements Step {
     this.events.beginStep()
     for (let index = 0; index < playbacks.length; index++) playbacks[index].fade(this)
     for (let index = 0; index < playbacks.length; index++)
-      if (playbacks[index].isInStep) pace(playbacks, playbacks[index], this)
+      if (playbacks[index].isSynced) pace(playbacks, playbacks[index], this)
     for (let index = 0; index < playbacks.length; index++) {
       const playback = playbacks[index]
       const heading = playback.distance || playback.speed * this.direction

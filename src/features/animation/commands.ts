@@ -66,23 +66,24 @@ export class CommandList {
   private address = 0
   private words: Uint32Array = new Uint32Array(0)
   private floats: Float32Array = new Float32Array(0)
-  private playbacks = 0
-  private readonly block: Growable
-  private readonly giveBack = (): void => this.resize(this.playbacks - 1)
+  /** How many playbacks it has room for. */
+  private reserved = 0
+  private readonly room: Growable
+  private readonly giveBack = (): void => this.resize(this.reserved - 1)
 
   constructor(owner: Owner, settings: Settings) {
     this.batches = new Batches(owner, settings)
-    this.block = new Growable(owner, 'the playing clips', (buffer, address, bytes) => {
+    this.room = new Growable(owner, 'the playing clips', (buffer, address, bytes) => {
       this.address = address
       this.words = new Uint32Array(buffer, address, bytes / 4)
       this.floats = new Float32Array(buffer, address, bytes / 4)
     })
   }
 
-  /** Keeps room for a playback as long as it lasts, awake or not, so that neither waking nor a frame can run out. */
-  reserveFor(playback: Owner, rig: Rig): void {
-    this.resize(this.playbacks + 1)
-    playback.onRelease(this.giveBack)
+  /** Keeps room for a playback as long as its owner lasts, awake or not, so that neither waking nor a frame can run out. */
+  reserveFor(owner: Owner, rig: Rig): void {
+    this.resize(this.reserved + 1)
+    owner.onRelease(this.giveBack)
     this.batches.reserve(rig.channels.list.length)
   }
 
@@ -118,8 +119,8 @@ export class CommandList {
   }
 
   private resize(playbacks: number): void {
-    this.block.resize(4 * playbacks * COMMANDS_PER_PLAYBACK * Command.Length)
-    this.playbacks = playbacks
+    this.room.resize(4 * playbacks * COMMANDS_PER_PLAYBACK * Command.Length)
+    this.reserved = playbacks
     if (playbacks === 0) this.batches.clear()
   }
 

@@ -30,9 +30,9 @@ export class Joints implements PoseTarget, PoseAddresses {
   canPlayDirectly = false
   /** Unset whenever the slots must be worked out again. */
   private routes: Routes | undefined
-  private channels = 0
+  private channelCount = 0
   private readonly rest: RestPose
-  private readonly block: Growable
+  private readonly room: Growable
 
   constructor(
     private readonly context: JointContext & { readonly parts: TransformState },
@@ -42,7 +42,7 @@ export class Joints implements PoseTarget, PoseAddresses {
     readonly eids: EntityId[],
   ) {
     this.rest = new RestPose(context, rig, eids)
-    this.block = new Growable(owner, 'an animator', (_, address) => (this.restAddress = address), 1)
+    this.room = new Growable(owner, 'an animator', (_, address) => (this.restAddress = address), 1)
   }
 
   /** A node's entity, its components or its morph weights have changed. */
@@ -85,7 +85,7 @@ export class Joints implements PoseTarget, PoseAddresses {
   }
 
   copyFrom(source: Joints): void {
-    this.grow(source.channels)
+    this.grow(source.channelCount)
     this.rest.copyFrom(source.rest)
   }
 
@@ -93,7 +93,7 @@ export class Joints implements PoseTarget, PoseAddresses {
   route(): void {
     if (this.routes) return
     const { storage, settings } = this.context.parts
-    const slots = new Uint32Array(storage.buffer, this.slotsAddress, this.channels)
+    const slots = new Uint32Array(storage.buffer, this.slotsAddress, this.channelCount)
     this.routes = new Routes(this.context, this.rest, this.eids, slots, settings.changeDetection === 'manual')
     this.canPlayDirectly = this.routes.canPlayDirectly
   }
@@ -123,14 +123,14 @@ export class Joints implements PoseTarget, PoseAddresses {
   }
 
   private grow(channels: number): void {
-    if (channels <= this.channels) return
+    if (channels <= this.channelCount) return
     try {
-      this.block.resize(channels * BYTES_PER_CHANNEL)
-      this.channels = channels
+      this.room.resize(channels * BYTES_PER_CHANNEL)
+      this.channelCount = channels
     } finally {
-      // The block may have moved even if it could not grow.
-      this.slotsAddress = this.restAddress + this.channels * CHANNEL_BYTES
-      this.rest.floats = new Float32Array(this.context.parts.storage.buffer, this.restAddress, 4 * this.channels)
+      // The room may have moved even if it could not grow.
+      this.slotsAddress = this.restAddress + this.channelCount * CHANNEL_BYTES
+      this.rest.floats = new Float32Array(this.context.parts.storage.buffer, this.restAddress, 4 * this.channelCount)
       this.reroute()
     }
   }

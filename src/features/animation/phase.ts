@@ -1,34 +1,35 @@
-// Clips that keep step: those with `sync` on one layer are always the same share of the way through.
+// The clips with `sync` on one layer share a phase: they are always the same fraction of the way through.
 import type { Playback, Step } from './playback.js'
 
-const keepStep = (a: Playback, b: Playback): boolean => a.isInStep && b.isInStep && a.layer === b.layer
+const sharePhase = (a: Playback, b: Playback): boolean => a.isSynced && b.isSynced && a.layer === b.layer
 
-/** Moves a playback, and with it those that keep step with it. */
-export function seekInStep(playbacks: readonly Playback[], playback: Playback, time: number): void {
+/** Moves a playback, and with it those that share its phase. */
+export function seekInSync(playbacks: readonly Playback[], playback: Playback, time: number): void {
   playback.seek(time)
   for (let index = 0; index < playbacks.length && playback.duration > 0; index++) {
     const other = playbacks[index]
-    if (other !== playback && keepStep(playback, other))
+    if (other !== playback && sharePhase(playback, other))
       other.seek((playback.time / playback.duration) * other.duration)
   }
 }
 
-/** Puts a playback where those that it has just come to keep step with are, unless they have ended. */
+/** Puts a playback that has just been synced at the phase of the others, unless they have ended. */
 export function joinPhase(playbacks: readonly Playback[], playback: Playback): void {
   const leads = (other: Playback): boolean => other.clip !== playback.clip && other.duration > 0 && !other.hasEnded
-  const leader = playbacks.find((other) => keepStep(playback, other) && leads(other))
+  const leader = playbacks.find((other) => sharePhase(playback, other) && leads(other))
   if (leader) playback.seek((leader.time / leader.duration) * playback.duration)
 }
 
 /** Sets a playback's `distance` by how far the shared phase goes: at the mean speed, through the mean duration. */
 export function pace(playbacks: readonly Playback[], playback: Playback, { seconds, direction }: Step): void {
   let total = 0
-  for (let at = 0; at < playbacks.length; at++) if (keepStep(playback, playbacks[at])) total += playbacks[at].meanWeight
+  for (let at = 0; at < playbacks.length; at++)
+    if (sharePhase(playback, playbacks[at])) total += playbacks[at].meanWeight
   let speed = 0
   let duration = 0
   for (let at = 0; at < playbacks.length; at++) {
     const other = playbacks[at]
-    if (!keepStep(playback, other)) continue
+    if (!sharePhase(playback, other)) continue
     const weight = total > 0 ? other.meanWeight : 1
     speed += weight * other.speed
     duration += weight * other.duration

@@ -14,7 +14,7 @@ import {
   type PlayOptions,
   type StopOptions,
 } from './options.js'
-import { joinPhase, seekInStep } from './phase.js'
+import { joinPhase, seekInSync } from './phase.js'
 import type { Playback } from './playback.js'
 import { animatorsOf, type AnimatorRegistry } from './registry.js'
 import { warnOfIdleOptions, warnOfIdleTracks, warnOfIgnoredOptions, warnOfOutgrownViews } from './warnings.js'
@@ -56,9 +56,9 @@ function applyOptions(animator: Animator, playback: Playback, options: PlayOptio
   if (playback.loops) playback.hasEnded = false
   if (fadeOut !== undefined) playback.fadeOut = Math.max(fadeOut, 0)
   if (playback.isFresh) playback.runsBackwards = playback.speed * animator.speed < 0
-  const joins = sync === true && !playback.isInStep
-  if (sync !== undefined) playback.isInStep = sync
-  if (setsTime && time !== undefined) seekInStep(animator.playbacks, playback, time)
+  const joins = sync === true && !playback.isSynced
+  if (sync !== undefined) playback.isSynced = sync
+  if (setsTime && time !== undefined) seekInSync(animator.playbacks, playback, time)
   else if (joins) joinPhase(animator.playbacks, playback)
   if (playback.isFresh || loops !== playback.loops || oldFadeOut !== playback.fadeOut) playback.restartFadeOut()
 }

@@ -36,7 +36,7 @@ export class Playback {
   private fadeLength = NaN
   fadeOut = NaN
   /** What `fadeOut` leaves of the weight, from 0 to 1. */
-  private tail = NaN
+  private fadeOutShare = NaN
   /** Where the last step began, how often it passed the clip's end (below 0 backwards), and how far it went in all. */
   lastTime = NaN
   laps = NaN
@@ -59,7 +59,7 @@ export class Playback {
   /** Its clip was started again, and the new playback reports in its place. */
   isReplaced = false
   isAdditive = false
-  isInStep = false
+  isSynced = false
   layer = 0
   tier = UNMASKED
   /** The top of the subtree that it was limited to. */
@@ -80,7 +80,7 @@ export class Playback {
     this.clip = binding.clip
     this.duration = this.clip.duration
     this.time = this.weight = this.targetWeight = this.shownWeight = this.fadeLeft = this.fadeLength = 0
-    this.speed = this.tail = 1
+    this.speed = this.fadeOutShare = 1
     this.fadeOut = HOLDS_LAST_POSE
   }
 
@@ -129,12 +129,12 @@ export class Playback {
   /** Puts the weight where `fadeOut` has it at this time. */
   restartFadeOut(): void {
     this.isSteady = false
-    this.tail = this.tailAtThisTime
+    this.fadeOutShare = this.fadeOutShareNow
     this.showWeight()
   }
 
   private showWeight(): void {
-    this.shownWeight = this.weight * this.tail
+    this.shownWeight = this.weight * this.fadeOutShare
   }
 
   /** Shortens a step to end where its weight next bends, and keeps it fine while the weight changes. */
@@ -168,22 +168,22 @@ export class Playback {
   move(heading: number): boolean {
     const { hasEnded } = this
     if (heading !== 0) this.runsBackwards = heading < 0
-    const due = this.tailAtThisTime
-    const tail = this.isFresh ? due : this.tail
+    const due = this.fadeOutShareNow
+    const before = this.isFresh ? due : this.fadeOutShare
     this.lastTime = this.time
     this.time += this.distance
     this.keepInRange()
     if (heading !== 0) this.hasEnded = !this.loops && this.time === (heading > 0 ? this.duration : 0)
-    this.tail = this.tailAtThisTime
+    this.fadeOutShare = this.fadeOutShareNow
     // After a change of direction, the weight goes on from where it was.
-    if (tail > due && due > 0) this.tail *= tail / due
-    if (tail < due) this.tail = Math.min(this.tail, tail + Math.abs(this.distance) / this.fadeOut)
+    if (before > due && due > 0) this.fadeOutShare *= before / due
+    if (before < due) this.fadeOutShare = Math.min(this.fadeOutShare, before + Math.abs(this.distance) / this.fadeOut)
     this.showWeight()
-    this.meanWeight *= (tail + this.tail) / 2
+    this.meanWeight *= (before + this.fadeOutShare) / 2
     return this.hasEnded && !hasEnded
   }
 
-  private get tailAtThisTime(): number {
+  private get fadeOutShareNow(): number {
     if (!this.fadesOutByItself) return 1
     const left = this.runsBackwards ? this.time : this.duration - this.time
     const length = Math.min(this.fadeOut, this.duration)

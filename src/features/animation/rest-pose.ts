@@ -6,9 +6,9 @@ import { newQuaternion } from '../../maths/scratch.js'
 import { factorOf, isInForce, isRotation, MORPH, WHOLE_ROTATION, type Channel } from './channels.js'
 import { ALL_FIELDS } from './match.js'
 import type { MorphWeights } from './morph-weights.js'
+import { compositeOf, prepareJoint, restoreComposite, type Displaced } from './prepare-joint.js'
 import type { Binding, Rig } from './rig.js'
 import { anglesFor, plainRestRotation, readRestRotation, restoreFactor, type RestRotation } from './rotations.js'
-import { compositeOf, prepareTarget, restoreComposite, type Displaced } from './targets.js'
 
 export interface JointContext {
   readonly parts: EditingParts
@@ -108,9 +108,9 @@ export class RestPose {
     const { node, id, index, first } = channel
     const eid = this.eids[node]
     if (!(fields & ALL_FIELDS)) return
-    if (id === WHOLE_ROTATION) return restoreFactor(parts, eid, this.rotationOf(node).holder, this.rotationOf(node))
+    if (id === WHOLE_ROTATION) return restoreFactor(parts, eid, this.rotationOf(node).receiver, this.rotationOf(node))
     const isStillPosed = factorOf(id) && uses[this.rig.channels.find(node, WHOLE_ROTATION)!.index] & ALL_FIELDS
-    if (isStillPosed && factorOf(id) === this.rotationOf(node).holder) return
+    if (isStillPosed && factorOf(id) === this.rotationOf(node).receiver) return
     if (id === Id.Rotation || id === Id.PostRotation) return restoreFactor(parts, eid, id, this.rotationOf(node))
     if (id !== MORPH && !isInForce(parts.entities.mask[eid], id)) return
     const values = id === MORPH ? morphs.of(eid) : readTrueValue(parts, id, eid, value)
@@ -139,7 +139,7 @@ export class RestPose {
     for (const drive of binding.drives) {
       const { node, id } = drive.channel
       if (!eids[node] || id === MORPH || !drive.fields) continue
-      const displaced = prepareTarget(this.context.parts, eids[node], drive, rig.nodes[node])
+      const displaced = prepareJoint(this.context.parts, eids[node], drive, rig.nodes[node])
       if (displaced) this.displaced = [...this.displaced, displaced]
     }
     // The parts of a rotation are worked out from the whole.
@@ -175,10 +175,10 @@ export class RestPose {
   }
 
   private noteFactor({ node, id, index }: Channel): void {
-    const { holder, values } = this.rotationOf(node)
+    const { receiver, values } = this.rotationOf(node)
     const known = values.get(id as Id)
     const rest = known ?? anglesFor(values.get(factorOf(id))!, id as Id, this.rig.nodes[node])
-    if (!known) (this.rotations ??= new Map()).set(node, { holder, values: new Map(values).set(id as Id, rest) })
+    if (!known) (this.rotations ??= new Map()).set(node, { receiver, values: new Map(values).set(id as Id, rest) })
     this.floats.set(rest, 4 * index)
   }
 }

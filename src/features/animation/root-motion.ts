@@ -9,9 +9,9 @@ import { newMatrix, newVector } from '../../maths/scratch.js'
 import { currentValues } from '../../space/current-values.js'
 import { isHeldByCycle } from '../../space/world-matrix.js'
 import type { Playback } from './playback.js'
-import { splitOwnMatrix } from './targets.js'
+import { splitOwnMatrix } from './prepare-joint.js'
 import { isSameTier } from './tiers.js'
-import { measureTravel, pathOf, stretch } from './travel.js'
+import { measureTravel, pathOf, span } from './travel.js'
 
 const fromEntity = newMatrix()
 const [offset, position] = [newVector(), newVector()]
@@ -103,7 +103,7 @@ export class RootMotion {
         const weight = inLastStep ? playback.meanWeight : playback.shownWeight
         if (curve && weight > 0) {
           measureTravel(curve, playback, inLastStep)
-          ofTier += weight * stretch.length
+          ofTier += weight * span.length
           if (!playback.isAdditive) total += weight
         }
         if (index > 0 && isSameTier(playback, playbacks[index - 1])) continue

@@ -20,20 +20,20 @@ const ROUNDING = 1e-5
 /** A joint's rotation before any clip drove it. */
 export interface RestRotation {
   /** The factor that clips write, Rotation or PostRotation. The other one stays. */
-  readonly holder: Id
+  readonly receiver: Id
   /** Both factors, and the Euler angles that have owned one. */
   readonly values: ReadonlyMap<Id, Float64Array>
 }
 
-/** A joint whose holder the kernel has given the whole rotation, which is not yet all there is to do. */
+/** A joint whose receiver the kernel has given the whole rotation, which is not yet all there is to do. */
 export interface SplitJoint {
   readonly eid: EntityId
-  readonly holder: Id
-  /** The Euler angles that own the holder, or 0. */
-  readonly owner: Id
+  readonly receiver: Id
+  /** The Euler angles that own the receiver, or 0. */
+  readonly euler: Id
   /** Undoes the other factor. It is missing where a clip drives that too. */
   readonly otherInverse: Float64Array | undefined
-  readonly otherOwner: Id
+  readonly otherEuler: Id
   /** Its clip's values are those of its components, so playing them directly leaves nothing to do. */
   readonly isProduct: boolean
 }
@@ -54,9 +54,9 @@ export function countsPostRotation(mask: number): boolean {
 
 /** Rotation or PostRotation, as the next update will leave it. */
 export function readRotation(parts: EditingParts, eid: EntityId, id: Id, out: Float64Array): Float64Array {
-  const owner = eulerOwnerOf(parts.entities.mask[eid], id)
-  if (!owner) return readTrueValue(parts, id, eid, out)
-  return eulerToQuaternion(out, readTrueValue(parts, owner, eid, angles), eulerOrderOf(owner))
+  const euler = eulerOwnerOf(parts.entities.mask[eid], id)
+  if (!euler) return readTrueValue(parts, id, eid, out)
+  return eulerToQuaternion(out, readTrueValue(parts, euler, eid, angles), eulerOrderOf(euler))
 }
 
 /** Of the angles that give a rotation: a three.js node's own, or else the smallest. A track on one axis keeps the rest. */
@@ -72,53 +72,53 @@ export function plainRestRotation(value: ArrayLike<number>): RestRotation {
     Id.PostRotation,
     newQuaternion(),
   )
-  return { holder: Id.Rotation, values }
+  return { receiver: Id.Rotation, values }
 }
 
-/** The holder is the one factor that a clip names, or else the one with the angles. `product` is the first clip's. */
+/** The receiver is the one factor that a clip names, or else the one with the angles. `product` is the first clip's. */
 export function readRestRotation(parts: EditingParts, eid: EntityId, product: Product | undefined): RestRotation {
   const mask = parts.entities.mask[eid]
   const values = new Map<Id, Float64Array>()
   for (const id of [Id.Rotation, Id.PostRotation]) {
     const counts = id === Id.Rotation || countsPostRotation(mask)
-    const owner = counts && eulerOwnerOf(mask, id)
+    const euler = counts && eulerOwnerOf(mask, id)
     values.set(id, counts ? readRotation(parts, eid, id, newQuaternion()) : newQuaternion())
-    if (owner) values.set(owner, readTrueValue(parts, owner, eid, newVector()))
+    if (euler) values.set(euler, readTrueValue(parts, euler, eid, newVector()))
   }
   const prefersPost =
     product && (!product.fixedRotation || product.someAxes)
       ? !product.factors.get(Id.Rotation)?.fields
       : eulerOwnerOf(mask, Id.PostRotation) && !eulerOwnerOf(mask, Id.Rotation)
-  return { holder: prefersPost && countsPostRotation(mask) ? Id.PostRotation : Id.Rotation, values }
+  return { receiver: prefersPost && countsPostRotation(mask) ? Id.PostRotation : Id.Rotation, values }
 }
 
 /** Puts one factor back, with the Euler angles that own it. */
 export function restoreFactor(parts: EditingParts, eid: EntityId, id: Id, { values }: RestRotation): void {
   if (!parts.entities.has(eid, id)) return
-  const owner = eulerOwnerOf(parts.entities.mask[eid], id)
+  const euler = eulerOwnerOf(parts.entities.mask[eid], id)
   assign(parts, eid, id, values.get(id)!)
-  if (!owner) return
-  readTrueValue(parts, owner, eid, angles)
-  assign(parts, eid, owner, values.get(owner) ?? turnToQuaternion(angles, values.get(id)!, eulerOrderOf(owner)))
+  if (!euler) return
+  readTrueValue(parts, euler, eid, angles)
+  assign(parts, eid, euler, values.get(euler) ?? turnToQuaternion(angles, values.get(id)!, eulerOrderOf(euler)))
 }
 
-/** Takes the other factor out of the holder, and gives what is left to its angles, as near to the old ones as it can. */
+/** Takes the other factor out of the receiver, and gives what is left to its angles, as near to the old ones as it can. */
 export function splitRotation(storage: Storage, joint: SplitJoint): void {
-  const { eid, holder, owner, otherOwner } = joint
+  const { eid, receiver, euler, otherEuler } = joint
   let inverse = joint.otherInverse
   if (!inverse) {
-    readValue(storage, otherOwner || otherFactor(holder), eid, other)
-    if (otherOwner) eulerToQuaternion(other, other, eulerOrderOf(otherOwner))
+    readValue(storage, otherEuler || otherFactor(receiver), eid, other)
+    if (otherEuler) eulerToQuaternion(other, other, eulerOrderOf(otherEuler))
     inverse = quat.conjugate(other, other) as Float64Array
   }
-  readValue(storage, holder, eid, rotation)
-  if (holder === Id.Rotation) quat.multiply(rotation, rotation, inverse)
+  readValue(storage, receiver, eid, rotation)
+  if (receiver === Id.Rotation) quat.multiply(rotation, rotation, inverse)
   else quat.multiply(rotation, inverse, rotation)
-  writeValue(storage, holder, eid, rotation)
-  if (!owner) return
-  acceptValue(storage, holder, eid)
+  writeValue(storage, receiver, eid, rotation)
+  if (!euler) return
+  acceptValue(storage, receiver, eid)
   // Angles that a clip has just written stay exactly as they are, if they are right.
-  const order = eulerOrderOf(owner)
-  if (isSameRotation(eulerToQuaternion(other, readValue(storage, owner, eid, angles), order), rotation)) return
-  writeValue(storage, owner, eid, turnToQuaternion(angles, rotation, order))
+  const order = eulerOrderOf(euler)
+  if (isSameRotation(eulerToQuaternion(other, readValue(storage, euler, eid, angles), order), rotation)) return
+  writeValue(storage, euler, eid, turnToQuaternion(angles, rotation, order))
 }

@@ -81,23 +81,23 @@ export class Routes {
     if (!rest.drivenFields(channel) && slots[products[0].someAxes!.channel.index]) return
     rest.driveWhole(channel)
     const split = rest.splitRotationOf(node)
-    const holder = split?.holder ?? Id.Rotation
-    if (!has(mask, holder)) return this.warnOfLostTarget(eid, holder)
-    slots[channel.index] = this.addressOf(holder, eid)
+    const receiver = split?.receiver ?? Id.Rotation
+    if (!has(mask, receiver)) return this.warnOfLostTarget(eid, receiver)
+    slots[channel.index] = this.addressOf(receiver, eid)
 
-    const other = otherFactor(holder)
+    const other = otherFactor(receiver)
     const counts = other === Id.Rotation ? has(mask, other) : countsPostRotation(mask)
     const otherAtRest = (counts && split?.values.get(other)) || NO_ROTATION
     const isOtherDriven = counts && products.some((product) => this.isWritten(product, other))
-    const owner = eulerOwnerOf(mask, holder)
-    if (products.length > 0) this.canPlayDirectly &&= this.isOwn(products[0], holder, otherAtRest)
-    if (!owner && !isOtherDriven && quat.exactEquals(otherAtRest, NO_ROTATION)) return
+    const euler = eulerOwnerOf(mask, receiver)
+    if (products.length > 0) this.canPlayDirectly &&= this.givesWholeRotation(products[0], receiver, otherAtRest)
+    if (!euler && !isOtherDriven && quat.exactEquals(otherAtRest, NO_ROTATION)) return
     this.splitJoints.push({
       eid,
-      holder,
-      owner,
+      receiver,
+      euler,
       otherInverse: isOtherDriven ? undefined : (quat.conjugate(newQuaternion(), otherAtRest) as Float64Array),
-      otherOwner: eulerOwnerOf(mask, other),
+      otherEuler: eulerOwnerOf(mask, other),
       isProduct: products.length > 0,
     })
   }
@@ -108,11 +108,11 @@ export class Routes {
   }
 
   /** Whether the clip's values, written as they are, give the joint its whole rotation. */
-  private isOwn(product: Product, holder: Id, otherAtRest: Float64Array): boolean {
+  private givesWholeRotation(product: Product, receiver: Id, otherAtRest: Float64Array): boolean {
     const { factors, fixedRotation } = product
-    if (!this.isWritten(product, holder) || factors.get(holder)!.fields < ALL_AXES) return false
+    if (!this.isWritten(product, receiver) || factors.get(receiver)!.fields < ALL_AXES) return false
     if (fixedRotation) return isSameRotation(fixedRotation, otherAtRest)
-    return !factors.get(otherFactor(holder))!.fields || this.isWritten(product, otherFactor(holder))
+    return !factors.get(otherFactor(receiver))!.fields || this.isWritten(product, otherFactor(receiver))
   }
 
   private listMarks(): void {

@@ -10,8 +10,8 @@ type Path = readonly (Curve | undefined)[]
 
 const paths = new WeakMap<Binding, Map<number, Path>>()
 const sampled = newQuaternion()
-/** The ends of the stretch of time that `measure` reads, and its result. */
-export const stretch = { from: NaN, to: NaN, length: NaN }
+/** The ends of the span of time that `measure` reads, and its result. */
+export const span = { from: NaN, to: NaN, length: NaN }
 
 function findPath({ lanes }: Binding, node: number): Path {
   const path: (Curve | undefined)[] = [undefined, undefined, undefined]
@@ -30,23 +30,23 @@ export function pathOf(binding: Binding, node: number): Path {
 
 function measure(curve: Curve): void {
   // In float32, as the kernel reads it.
-  curve.time = Math.fround(stretch.to)
-  stretch.length = curve.findKey().evaluate(sampled)[0]
-  curve.time = Math.fround(stretch.from)
-  stretch.length -= curve.findKey().evaluate(sampled)[0]
+  curve.time = Math.fround(span.to)
+  span.length = curve.findKey().evaluate(sampled)[0]
+  curve.time = Math.fround(span.from)
+  span.length -= curve.findKey().evaluate(sampled)[0]
 }
 
-/** Leaves in `stretch.length` how far a curve went in the last step, or else since its first frame. */
+/** Leaves in `span.length` how far a curve went in the last step, or else since its first frame. */
 export function measureTravel(curve: Curve, playback: Playback, inLastStep: boolean): void {
   let ofLaps = 0
-  stretch.from = 0
+  span.from = 0
   if (inLastStep && playback.laps !== 0) {
-    stretch.to = playback.duration
+    span.to = playback.duration
     measure(curve)
-    ofLaps = playback.laps * stretch.length
+    ofLaps = playback.laps * span.length
   }
-  if (inLastStep) stretch.from = playback.lastTime
-  stretch.to = playback.time
+  if (inLastStep) span.from = playback.lastTime
+  span.to = playback.time
   measure(curve)
-  stretch.length += ofLaps
+  span.length += ofLaps
 }

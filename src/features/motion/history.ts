@@ -1,10 +1,10 @@
 import type { EntityId } from 'bitecs'
 import type { Id } from '../../components/ids.js'
 import type { Parts } from '../../world/state.js'
-import { Members } from './members.js'
+import { PackedSet } from './packed-set.js'
 
 export type HistoryParts = Parts<'settings' | 'storage' | 'edits' | 'entities' | 'plans'>
-type Entities = readonly EntityId[]
+type Eids = readonly EntityId[]
 
 /** One field of a component, by entity. */
 export interface Column {
@@ -18,7 +18,7 @@ export interface Column {
 
 /** One component's values before and after the last step. Methods take lists, as a loop per field is fastest. */
 export class History {
-  readonly members: Members
+  readonly members: PackedSet
   readonly columns: readonly Column[]
 
   constructor(
@@ -26,7 +26,7 @@ export class History {
     readonly id: Id,
   ) {
     const { ids } = parts.storage.layout
-    this.members = new Members(ids)
+    this.members = new PackedSet(ids)
     this.columns = (parts.storage.values[id] as Float32Array[]).map((values) => ({
       values,
       before: new Float32Array(ids),
@@ -36,13 +36,13 @@ export class History {
   }
 
   /** Takes the component as it stands for the true value, with no motion. */
-  restart(eids: Entities): void {
+  restart(eids: Eids): void {
     this.record(eids)
     this.settle(eids)
   }
 
   /** Takes the component as it stands for the value after the step. */
-  record(eids: Entities): void {
+  record(eids: Eids): void {
     for (let field = 0; field < this.columns.length; field++) {
       const { values, after, shown } = this.columns[field]
       for (let index = 0; index < eids.length; index++) after[eids[index]] = shown[eids[index]] = values[eids[index]]
@@ -50,7 +50,7 @@ export class History {
   }
 
   /** Drops the motion of the last step. */
-  settle(eids: Entities): void {
+  settle(eids: Eids): void {
     for (let field = 0; field < this.columns.length; field++) {
       const { before, after } = this.columns[field]
       for (let index = 0; index < eids.length; index++) before[eids[index]] = after[eids[index]]
@@ -58,7 +58,7 @@ export class History {
   }
 
   /** A raw write replaces the true value. The other axes of a vector keep theirs, but a quaternion is taken whole. */
-  takeInWrites(eids: Entities): void {
+  takeInWrites(eids: Eids): void {
     const { columns } = this
     for (let field = 0; field < columns.length; field++) {
       const { values, shown } = columns[field]
@@ -83,7 +83,7 @@ export class History {
   }
 
   /** Puts the true values back. */
-  restore(eids: Entities): void {
+  restore(eids: Eids): void {
     for (let field = 0; field < this.columns.length; field++) {
       const { after, shown } = this.columns[field]
       for (let index = 0; index < eids.length; index++) shown[eids[index]] = after[eids[index]]
@@ -116,7 +116,7 @@ export class History {
     }
   }
 
-  private write(eids: Entities): void {
+  private write(eids: Eids): void {
     const { settings, edits } = this.parts
     const mustMark = settings.changeDetection === 'manual'
     for (let field = 0; field < this.columns.length; field++) {

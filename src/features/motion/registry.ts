@@ -11,7 +11,7 @@ import { parentValues } from '../../memory/storage.js'
 import { readValue } from '../../memory/values.js'
 import { defineFeature, type Feature } from '../../world/features.js'
 import { History, ScaleHistory, type HistoryParts } from './history.js'
-import { Members } from './members.js'
+import { PackedSet } from './packed-set.js'
 import { EulerHistory, QuaternionHistory } from './rotations.js'
 
 const LINEAR = toMask([Id.Translation, Id.Scale, Id.NonUniformScale])
@@ -34,7 +34,7 @@ function blendedIn(mask: number): number {
 /** One world's interpolated entities. */
 export class MotionRegistry implements Feature {
   isStepping = false
-  private readonly all: Members
+  private readonly all: PackedSet
   /** One for each component that has been in use. */
   private readonly histories: History[] = []
   /** Those that are not to be shown moving through the step that is under way. */
@@ -46,7 +46,7 @@ export class MotionRegistry implements Feature {
 
   constructor(private readonly parts: EditingParts & HistoryParts) {
     const { ids } = parts.storage.layout
-    this.all = new Members(ids)
+    this.all = new PackedSet(ids)
     this.masks = new Int32Array(ids)
     this.parents = new Int32Array(ids)
     this.parentGenerations = new Uint32Array(ids)

@@ -29,7 +29,7 @@ export interface Skin {
   readonly slot: number
   readonly joints: Int32Array
   readonly palette: Float32Array
-  readonly pose: BindPose
+  readonly bindPose: BindPose
   /** The user's copy of `palette`, whose range may go to another skin. */
   lent?: Float32Array
 }
@@ -42,7 +42,7 @@ interface Template extends SkinData {
   isReported?: boolean
 }
 
-type Room = Pick<Skin, 'offset' | 'pose'>
+type Room = Pick<Skin, 'offset' | 'bindPose'>
 
 export function requireJoints(entities: Entities, eid: EntityId, joints: readonly EntityId[]): void {
   for (const joint of joints) {
@@ -60,7 +60,7 @@ export class SkinRegistry implements Feature {
   private readonly palettes: Palettes
   private readonly ranges: RangeAllocator
   private usedPalettes: Float32Array | undefined
-  private readonly poses: BindPoses
+  private readonly bindPoses: BindPoses
   private readonly templates = new Map<EntityId, Template>()
   /** The templates whose entities have lost the tag. They get their room later, so that untagging cannot fail. */
   private readonly untagged = new Set<EntityId>()
@@ -71,7 +71,7 @@ export class SkinRegistry implements Feature {
   private readonly moved: MoveLog
   private readonly jointUses: EntityReferences
   /** In step with the palettes: the skinned entity. */
-  private readonly owners: Int32Array
+  private readonly skinnedEntities: Int32Array
   /** By skinned entity: the joints that it has lost since the last frame. */
   private readonly lostJoints = new Map<EntityId, Set<EntityId>>()
 
@@ -80,10 +80,10 @@ export class SkinRegistry implements Feature {
     this.palettes = new Palettes(parts, jointCapacity)
     this.schedule = new SkinSchedule(this.palettes)
     this.ranges = new RangeAllocator(jointCapacity)
-    this.poses = new BindPoses(this.palettes.inverseBinds)
+    this.bindPoses = new BindPoses(this.palettes.inverseBinds)
     this.moved = new MoveLog(parts)
     this.jointUses = new EntityReferences(this.palettes.joints, parts.storage.layout.ids)
-    this.owners = new Int32Array(jointCapacity)
+    this.skinnedEntities = new Int32Array(jointCapacity)
     // `prefabChanged` leaves out entities with no transform, which may have a skin too.
     parts.entities.hooks.watch(Prefab, (eid) => this.retagged(eid))
   }
@@ -119,8 +119,8 @@ export class SkinRegistry implements Feature {
     return (skin.lent = view ?? skin.palette.slice())
   }
 
-  compute({ offset, pose, joints, palette, lent }: Skin): void {
-    this.palettes.write(offset, pose.offset, joints.length)
+  compute({ offset, bindPose, joints, palette, lent }: Skin): void {
+    this.palettes.write(offset, bindPose.offset, joints.length)
     lent?.set(palette)
   }
 
@@ -132,9 +132,9 @@ export class SkinRegistry implements Feature {
     try {
       for (const [eid, data] of skins) if (!entities.isPrefab(eid)) rooms.set(eid, this.reserve(eid, data))
     } catch (error) {
-      for (const [eid, { offset, pose }] of rooms) {
+      for (const [eid, { offset, bindPose }] of rooms) {
         if (offset !== this.skins.get(eid)?.offset) this.ranges.free(offset, skins.get(eid)!.joints.length)
-        this.poses.release(pose)
+        this.bindPoses.release(bindPose)
       }
       throw error
     }
@@ -177,14 +177,14 @@ export class SkinRegistry implements Feature {
     this.schedule.remove(skin.slot)
     for (let index = 0; index < skin.joints.length; index++) this.jointUses.set(skin.offset + index, 0)
     if (skin.offset !== reusedOffset) this.ranges.free(skin.offset, skin.joints.length)
-    this.poses.release(skin.pose)
+    this.bindPoses.release(skin.bindPose)
   }
 
   transformLost(joint: EntityId): void {
     for (let use; (use = this.jointUses.find(joint)) >= 0;) {
       this.jointUses.set(use, 0)
-      const owner = this.owners[use]
-      this.lostJoints.set(owner, (this.lostJoints.get(owner) ?? new Set<EntityId>()).add(joint))
+      const eid = this.skinnedEntities[use]
+      this.lostJoints.set(eid, (this.lostJoints.get(eid) ?? new Set<EntityId>()).add(joint))
     }
   }
 
@@ -240,7 +240,7 @@ export class SkinRegistry implements Feature {
 
   private dataOf(eid: EntityId): SkinData | undefined {
     const skin = this.skins.get(eid)
-    if (skin) return { joints: [...skin.joints], inverseBinds: skin.pose.matrices }
+    if (skin) return { joints: [...skin.joints], inverseBinds: skin.bindPose.matrices }
     const template = this.templates.get(eid)
     if (!template) return undefined
     const { entities } = this.parts
@@ -254,15 +254,15 @@ export class SkinRegistry implements Feature {
   /** A skin that replaces one of the same size takes its range. */
   private reserve(eid: EntityId, { joints: { length }, inverseBinds }: SkinData): Room {
     const old = this.skins.get(eid)
-    const pose = this.poses.acquire(inverseBinds)
-    const offset = pose && (old?.joints.length === length ? old.offset : this.ranges.allocate(length))
-    if (pose && offset !== undefined) return { offset, pose }
-    if (pose) this.poses.release(pose)
+    const bindPose = this.bindPoses.acquire(inverseBinds)
+    const offset = bindPose && (old?.joints.length === length ? old.offset : this.ranges.allocate(length))
+    if (bindPose && offset !== undefined) return { offset, bindPose }
+    if (bindPose) this.bindPoses.release(bindPose)
     const remedy = `Raise jointCapacity (${this.parts.settings.jointCapacity}) in registerTransforms.`
     throw new TransformError('capacity', `Entity ${eid}: there is no room for ${length} more joints. ${remedy}`)
   }
 
-  private install(eid: EntityId, { joints: jointList, lost }: SkinData, { offset, pose }: Room): void {
+  private install(eid: EntityId, { joints: jointList, lost }: SkinData, { offset, bindPose }: Room): void {
     const end = offset + jointList.length
     const palette = this.palettes.matrices.subarray(offset * 16, end * 16)
     jointList.forEach((joint, index) => {
@@ -270,8 +270,8 @@ export class SkinRegistry implements Feature {
       palette.set(MATRIX.identity, index * 16)
     })
     if (lost?.length) this.lostJoints.set(eid, new Set(lost))
-    this.owners.fill(eid, offset, end)
-    const slot = this.schedule.add(offset, pose.offset, jointList.length)
-    this.skins.set(eid, { offset, slot, joints: this.palettes.joints.subarray(offset, end), palette, pose })
+    this.skinnedEntities.fill(eid, offset, end)
+    const slot = this.schedule.add(offset, bindPose.offset, jointList.length)
+    this.skins.set(eid, { offset, slot, joints: this.palettes.joints.subarray(offset, end), palette, bindPose })
   }
 }

@@ -10,7 +10,7 @@ const enum Row {
   Offset,
   BindOffset,
   Count,
-  FootprintEnd,
+  JointWordsEnd,
   Length,
 }
 
@@ -18,7 +18,7 @@ export class SkinSchedule {
   private readonly slots: RangeAllocator
   private readonly rows: Int32Array
   /** From twice a skin's offset: its joints, as pairs of a bitset word's index and its bits. */
-  private readonly footprints: Int32Array
+  private readonly jointWords: Int32Array
   /** All by slot. */
   private readonly visible: Bitset
   private readonly stale: Bitset
@@ -28,7 +28,7 @@ export class SkinSchedule {
     const { length } = palettes.joints
     this.slots = new RangeAllocator(length)
     this.rows = new Int32Array(length * Row.Length)
-    this.footprints = new Int32Array(2 * length)
+    this.jointWords = new Int32Array(2 * length)
     this.visible = new Int32Array(Math.ceil(length / 32))
     this.watched = new Int32Array(this.visible.length)
     this.stale = new Int32Array(this.visible.length)
@@ -40,7 +40,7 @@ export class SkinSchedule {
     for (const joint of this.palettes.joints.subarray(offset, offset + count)) {
       words.set(joint >> 5, (words.get(joint >> 5) ?? 0) | (1 << joint))
     }
-    this.footprints.set([...words].flat(), 2 * offset)
+    this.jointWords.set([...words].flat(), 2 * offset)
     // Every skin has a joint, so slots run out no sooner than room for joints does.
     const slot = this.slots.allocate(1)!
     this.rows.set([offset, bindOffset, count, 2 * (offset + words.size)], slot * Row.Length)
@@ -69,10 +69,10 @@ export class SkinSchedule {
   }
 
   private hasJointIn(slot: number, set: Bitset): boolean {
-    const { footprints, rows } = this
+    const { jointWords, rows } = this
     const row = slot * Row.Length
-    for (let at = 2 * rows[row + Row.Offset]; at < rows[row + Row.FootprintEnd]; at += 2) {
-      if (set[footprints[at]] & footprints[at + 1]) return true
+    for (let at = 2 * rows[row + Row.Offset]; at < rows[row + Row.JointWordsEnd]; at += 2) {
+      if (set[jointWords[at]] & jointWords[at + 1]) return true
     }
     return false
   }
@@ -81,7 +81,7 @@ export class SkinSchedule {
   run(moved: Bitset, written: (slot: number) => void): void {
     const { rows, visible, stale, watched } = this
     const words = (this.slots.end + 31) >> 5
-    // Deciding first lets the processor fetch many footprints at once.
+    // Deciding first lets the processor fetch many skins' words at once.
     for (let word = 0; word < words; word++) {
       for (let bits = visible[word]; bits; bits &= bits - 1) {
         if (this.hasJointIn((word << 5) + lowestBit(bits), moved)) stale[word] |= bits & -bits

@@ -1,7 +1,7 @@
 import type { EntityId } from 'bitecs'
 
 /** A set of entities as a packed list. Removing one moves the last into its place. */
-export class Members {
+export class PackedSet {
   readonly eids: EntityId[] = []
   /** By entity: its index plus 1, or 0. */
   private readonly places: Int32Array

@@ -88,7 +88,7 @@ function addScale(parts: EditingParts, eid: EntityId, isEven: boolean): void {
 }
 
 /** `source` is the entity's node. Returns the matrix that must be put back afterwards, if there is one. */
-export function prepareTarget(
+export function prepareJoint(
   parts: EditingParts,
   eid: EntityId,
   { channel: { id, node }, track }: Drive,
