@@ -5,11 +5,11 @@ import { Blueprint } from '../../conversion/blueprint.js'
 import { convert, type ConversionOptions } from '../../conversion/convert.js'
 import { readNumbers, requireObject, type NodeSpec, type Source } from '../../conversion/source.js'
 import { readAxis } from '../../maths/axes.js'
-import { invertOrZero } from '../../maths/inverse.js'
 import { newMatrix, newVector } from '../../maths/scratch.js'
 import type { Xyz, Xyzw } from '../../maths/vectors.js'
 import { readXyz, readXyzw } from '../fields.js'
 import { describeAsPushed } from '../links/overrides.js'
+import { invertPivot } from './local-matrix.js'
 
 /** The parts of a Babylon `Matrix` that this package uses. */
 export interface BabylonMatrix {
@@ -77,9 +77,7 @@ function withPivot(live: Blueprint, pivot: Float64Array, isUndone: boolean): Nod
     live.set(Id.CompositeScale, mat4.multiply(scale, scale, pivot))
     return { live, caveat: 'has a pre-transform matrix, so its scale was baked into CompositeScale' }
   }
-  const undo = newMatrix()
-  // Babylon takes a matrix with no inverse for its own.
-  if (!invertOrZero(undo, pivot)) undo.set(pivot)
+  const undo = invertPivot(newMatrix(), pivot)
   const local = mat4.fromTranslation(newMatrix(), live.read(Id.Translation)) as Float64Array
   for (const factor of [undo, live.set(Id.Translation).localMatrix(), pivot]) mat4.multiply(local, local, factor)
   return { local, caveat: 'has a pivot matrix that rotates or scales, so its local matrix was baked' }

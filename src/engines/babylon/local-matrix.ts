@@ -11,10 +11,15 @@ const rotation = values.subarray(Local.Rotation, Local.Scale)
 const scale = values.subarray(Local.Scale)
 const ORIGIN = new Float64Array(3)
 
+/** V⁻¹. Babylon takes a matrix with no inverse for its own. */
+export function invertPivot(out: Float64Array, matrix: Float64Array): Float64Array {
+  if (!invertOrZero(out, matrix)) out.set(matrix)
+  return out
+}
+
 function readPivot(node: BabylonTransformNode): void {
   pivot.set(node.getPivotMatrix().m)
-  // Babylon takes a matrix with no inverse for its own.
-  if (!invertOrZero(undo, pivot)) undo.set(pivot)
+  invertPivot(undo, pivot)
 }
 
 /** The local matrix that Babylon would make of these local values. It is good until the next call. */

@@ -11,6 +11,8 @@ import { findLowest, inBlendOrder, UNMASKED, type Tier } from './tiers.js'
 /** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
 const UNSEEN_WEIGHT = 1e-5
 
+const secondsToLeave = ({ weight }: Playback, seconds: number): number => (weight < UNSEEN_WEIGHT ? 0 : seconds)
+
 export interface AnimatorContext {
   readonly commands: CommandList
   /** Told when an animator's clips have changed, or the weight of an additive one. */
@@ -92,7 +94,7 @@ export class Animator {
     for (const other of others) {
       other.isLeaving = true
       other.isReplaced ||= other.clip === playback.clip
-      other.fadeTo(0, other.weight < UNSEEN_WEIGHT ? 0 : seconds)
+      other.fadeTo(0, secondsToLeave(other, seconds))
     }
     playback.isLeaving = playback.isReplaced = false
     playback.fadeTo(1, seconds)
@@ -110,7 +112,7 @@ export class Animator {
 
   stop(playback: Playback, seconds: number): void {
     playback.isLeaving = true
-    playback.keepFadingTo(0, playback.weight < UNSEEN_WEIGHT ? 0 : seconds)
+    playback.keepFadingTo(0, secondsToLeave(playback, seconds))
   }
 
   /** Ends an edit that may have changed which clips play, or their order. */

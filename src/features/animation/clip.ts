@@ -89,9 +89,12 @@ export function nameOf(target: object | string): string | undefined {
   return typeof name === 'string' ? name : undefined
 }
 
+/** A cubic key has a tangent on either side of its value. */
+const valuesPerKey = (interpolation: Track['interpolation']): number => (interpolation === 'cubic' ? 3 : 1)
+
 /** The numbers in one of the track's values. */
 export function widthOf({ times, values, interpolation }: Track): number {
-  return values.length / times.length / (interpolation === 'cubic' ? 3 : 1)
+  return values.length / times.length / valuesPerKey(interpolation)
 }
 
 export function isQuaternion({ component }: TrackDefinition): boolean {
@@ -156,14 +159,12 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
   if (fixedFault) fail(`fixedRotation ${fixedFault}`)
   const width = widthOf(track)
   const wanted = field !== undefined ? 1 : isMorph ? Math.min(Math.ceil(width), fields) : fields
-  if (width === wanted) {
-    checkedTracks.add(track)
-    return track
+  if (width !== wanted) {
+    const keys = track.times.length
+    fail(`${keys} keys need ${keys * wanted * valuesPerKey(interpolation)} values, but it has ${track.values.length}`)
   }
-  const perKey = wanted * (interpolation === 'cubic' ? 3 : 1)
-  return fail(
-    `${track.times.length} keys need ${track.times.length * perKey} values, but it has ${track.values.length}`,
-  )
+  checkedTracks.add(track)
+  return track
 }
 
 /** Copies every track, or with `sharesTracks` only those that have not been through here. */

@@ -5,6 +5,7 @@ import { currentStateOf, finishEdit } from '../../hierarchy/helper-call.js'
 import { animatorOf, idOfNode } from './animation.js'
 import type { Animator } from './animator.js'
 import { requireClip, type Clip } from './clip.js'
+import { hasMaskTop, setMaskTop } from './mask.js'
 import {
   BLEND_OPTIONS,
   checkOptions,
@@ -16,6 +17,7 @@ import {
 } from './options.js'
 import { joinPhase, seekInSync } from './phase.js'
 import type { Playback } from './playback.js'
+import type { NodeId } from './pose-target.js'
 import { animatorsOf, type AnimatorRegistry } from './registry.js'
 import { warnOfIdleOptions, warnOfIdleTracks, warnOfIgnoredOptions, warnOfOutgrownViews } from './warnings.js'
 
@@ -29,21 +31,16 @@ function beginCall(world: World, eid: EntityId, call: string, options: PlayOptio
   return animatorOf(world, eid)
 }
 
-function maskOf({ parts }: AnimatorRegistry, animator: Animator, { mask }: PlayOptions): EntityId | undefined {
+function maskOf({ parts }: AnimatorRegistry, animator: Animator, { mask }: PlayOptions): NodeId | undefined {
   if (typeof mask === 'string' || (typeof mask === 'object' && mask)) return idOfNode(animator, mask)
   if (mask !== undefined) requireEntity(parts.entities, mask)
   return mask
 }
 
-function hasMask({ parts }: AnimatorRegistry, playback: Playback, mask: EntityId | undefined): boolean {
-  return mask === playback.maskEntity && parts.entities.generation[Math.max(mask ?? 0, 0)] === playback.maskGeneration
-}
-
-function addPlayback({ parts }: AnimatorRegistry, animator: Animator, clip: Clip, mask?: EntityId): Playback {
+function addPlayback({ parts }: AnimatorRegistry, animator: Animator, clip: Clip, mask?: NodeId): Playback {
   requireClip(animator.entity, clip)
   const playback = animator.add(clip, mask === undefined ? undefined : animator.target.nodesUnder(mask, animator))
-  playback.maskEntity = mask
-  playback.maskGeneration = parts.entities.generation[Math.max(mask ?? 0, 0)]
+  setMaskTop(parts, playback, mask)
   playback.isAdditive = clip.isAdditive === true
   return playback
 }
@@ -84,7 +81,7 @@ export function playClip(world: World, eid: EntityId, clip: Clip, options: PlayO
   const { fade = 0, layer = 0, restart } = options
   const mask = maskOf(registry, animator, options)
   const old = restart === false ? animator.find(clip, layer) : undefined
-  const playback = old && hasMask(registry, old, mask) ? old : addPlayback(registry, animator, clip, mask)
+  const playback = old && hasMaskTop(registry.parts, old, mask) ? old : addPlayback(registry, animator, clip, mask)
   if (old && playback !== old) playback.continueFrom(old).fadeTo(0, 0)
   const wasAdditive = playback.isAdditive
   playback.isAdditive = clip.isAdditive === true
@@ -104,7 +101,7 @@ export function blendClip(world: World, eid: EntityId, clip: Clip, options: Blen
   const mask = maskOf(registry, animator, options)
   const old = animator.find(clip, options.layer)
   const { layer = old?.layer ?? 0, weight = old && !old.isLeaving ? undefined : 1, fade = 0, additive } = options
-  const keepsMask = old && (mask === undefined || hasMask(registry, old, mask))
+  const keepsMask = old && (mask === undefined || hasMaskTop(registry.parts, old, mask))
   const playback = keepsMask ? old : addPlayback(registry, animator, clip, mask)
   if (old && playback !== old) {
     playback.continueFrom(old)

@@ -1,7 +1,7 @@
-import type { EntityId } from 'bitecs'
 import type { Owner } from '../../memory/owner.js'
 import type { Clip } from './clip.js'
 import type { PassedEvent } from './events.js'
+import type { NodeId } from './pose-target.js'
 import type { Binding } from './rig.js'
 import { UNMASKED } from './tiers.js'
 
@@ -63,8 +63,8 @@ export class Playback {
   layer = 0
   tier = UNMASKED
   /** The top of the subtree that it was limited to. */
-  maskEntity: EntityId | undefined = undefined
-  /** Tells that entity from the next to have its id. */
+  maskTop: NodeId | undefined = undefined
+  /** Tells that top's entity from the next to have its id. */
   maskGeneration = 0
   /** Made as they are first reported. */
   passedEvents: PassedEvent[] | undefined = undefined
@@ -99,8 +99,8 @@ export class Playback {
 
   /** Takes over another playback's time, weights and options, but not its mask. */
   continueFrom(source: Playback): this {
-    const { binding, owner, serial, maskEntity, maskGeneration } = this
-    return Object.assign(this, source, { binding, owner, serial, maskEntity, maskGeneration, passedEvents: undefined })
+    const { binding, owner, serial, maskTop, maskGeneration } = this
+    return Object.assign(this, source, { binding, owner, serial, maskTop, maskGeneration, passedEvents: undefined })
   }
 
   fadeTo(weight: number, seconds: number): void {

@@ -10,6 +10,7 @@ import type { Clip } from './clip.js'
 import { Frame } from './frame.js'
 import { JointIndex } from './joint-index.js'
 import { Joints } from './joints.js'
+import { cloneMaskTop } from './mask.js'
 import { MorphWeights, type WeightsNeed } from './morph-weights.js'
 import type { PoseTarget } from './pose-target.js'
 import type { JointContext } from './rest-pose.js'
@@ -29,8 +30,8 @@ export class AnimatorRegistry implements Feature, JointContext {
   /** By clip: the problems that the user was told of. */
   readonly warned = new WeakMap<Clip, Set<string>>()
   readonly ignoredOptions = new Set<string>()
-  private readonly arena: Arena
   readonly rigs: Rigs
+  private readonly arena: Arena
   private readonly index: JointIndex
 
   constructor(readonly parts: TransformState) {
@@ -84,26 +85,24 @@ export class AnimatorRegistry implements Feature, JointContext {
 
   cloned(clones: Clones): void {
     const { morphs } = this
-    const { generation } = this.parts.entities
     for (const [source, clone] of clones)
       if (morphs.find(source)) morphs.ensure([[clone, morphs.of(source).length, morphs.of(source)]])
     for (const [source, clone] of clones) {
       const original = this.animators.get(source)
-      if (!original) continue
-      const { target, joints } = original
-      const eids = joints?.eids.map((eid) => clones.get(eid) ?? 0)
-      const copy = this.arena
-        .ownerOf(clone)
-        .build((owner) => this.create(clone, owner, eids ? new Joints(this, owner, target.rig, eids) : target))
-      this.animators.set(clone, copy)
-      if (original.playbacks.length > 0) this.frame.wake(copy)
-      copy.copyFrom(original)
-      original.playbacks.forEach(({ maskEntity, maskGeneration }, index) => {
-        const top = maskEntity && generation[maskEntity] === maskGeneration && clones.get(maskEntity)
-        copy.playbacks[index].maskEntity = top || maskEntity
-        copy.playbacks[index].maskGeneration = top ? generation[top] : maskGeneration
-      })
+      if (original) this.cloneAnimator(original, clone, clones)
     }
+  }
+
+  private cloneAnimator(original: Animator, clone: EntityId, clones: Clones): void {
+    const { target, joints, playbacks } = original
+    const eids = joints?.eids.map((eid) => clones.get(eid) ?? 0)
+    const copy = this.arena
+      .ownerOf(clone)
+      .build((owner) => this.create(clone, owner, eids ? new Joints(this, owner, target.rig, eids) : target))
+    this.animators.set(clone, copy)
+    if (playbacks.length > 0) this.frame.wake(copy)
+    copy.copyFrom(original)
+    playbacks.forEach((playback, index) => cloneMaskTop(this.parts, playback, copy.playbacks[index], clones))
   }
 
   private retagged(eid: EntityId): void {

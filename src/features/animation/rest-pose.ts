@@ -98,8 +98,12 @@ export class RestPose {
     this.displaced = source.displaced
   }
 
+  private indexOfWhole(node: number): number {
+    return this.rig.channels.find(node, WHOLE_ROTATION)!.index
+  }
+
   private rotationOf(node: number): RestRotation {
-    const at = 4 * this.rig.channels.find(node, WHOLE_ROTATION)!.index
+    const at = 4 * this.indexOfWhole(node)
     return this.rotations?.get(node) ?? plainRestRotation(this.floats.subarray(at, at + 4))
   }
 
@@ -109,7 +113,7 @@ export class RestPose {
     const eid = this.eids[node]
     if (!(fields & ALL_FIELDS)) return
     if (id === WHOLE_ROTATION) return restoreFactor(parts, eid, this.rotationOf(node).receiver, this.rotationOf(node))
-    const isStillPosed = factorOf(id) && uses[this.rig.channels.find(node, WHOLE_ROTATION)!.index] & ALL_FIELDS
+    const isStillPosed = factorOf(id) && uses[this.indexOfWhole(node)] & ALL_FIELDS
     if (isStillPosed && factorOf(id) === this.rotationOf(node).receiver) return
     if (id === Id.Rotation || id === Id.PostRotation) return restoreFactor(parts, eid, id, this.rotationOf(node))
     if (id !== MORPH && !isInForce(parts.entities.mask[eid], id)) return
@@ -120,9 +124,8 @@ export class RestPose {
   }
 
   private forgetUnused(): void {
-    const { channels } = this.rig
     for (const node of this.rotations?.keys() ?? [])
-      if (!this.uses[channels.find(node, WHOLE_ROTATION)!.index]) this.rotations!.delete(node)
+      if (!this.uses[this.indexOfWhole(node)]) this.rotations!.delete(node)
     if (this.displaced.length === 0) return
     this.displaced = this.displaced.filter((displaced) => {
       const { node, id } = displaced

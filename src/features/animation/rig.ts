@@ -1,6 +1,7 @@
 import { Header } from '../../components/ids.js'
 import type { Owner } from '../../memory/owner.js'
 import type { Storage } from '../../memory/storage.js'
+import { ListMap } from '../list-map.js'
 import { Channels } from './channels.js'
 import { ClipStore, type StoredClip } from './clip-store.js'
 import type { Clip } from './clip.js'
@@ -30,7 +31,7 @@ export class Rig {
   readonly channels = new Channels()
   /** Each keeps room in step with `channels`, and is called before a clip starts. */
   readonly reservers = new Set<() => void>()
-  private readonly bindings = new Map<Clip, Binding[]>()
+  private readonly bindings = new ListMap<Clip, Binding>()
 
   constructor(
     readonly nodes: readonly unknown[],
@@ -45,20 +46,16 @@ export class Rig {
   acquire(clip: Clip, holder: Owner, mask?: readonly number[]): Binding {
     const maskKey = mask ? `:${mask.join()}` : ''
     const binding =
-      this.bindings.get(clip)?.find((known) => known.maskKey === maskKey) ??
+      this.bindings.get(clip).find((known) => known.maskKey === maskKey) ??
       this.owner.build((owner) => this.remember(clip, this.bind(owner, clip, maskKey, mask && new Set(mask))))
     holder.hold(binding.owner)
     return binding
   }
 
   private remember(clip: Clip, binding: Binding): Binding {
-    this.bindings.set(clip, [...(this.bindings.get(clip) ?? []), binding])
+    this.bindings.add(clip, binding)
     binding.owner.keepWhileIdle()
-    binding.owner.onRelease(() => {
-      const others = this.bindings.get(clip)!.filter((known) => known !== binding)
-      if (others.length > 0) this.bindings.set(clip, others)
-      else this.bindings.delete(clip)
-    })
+    binding.owner.onRelease(() => this.bindings.delete(clip, binding))
     return binding
   }
 
@@ -82,7 +79,7 @@ export class Rig {
 
 /** One world's rigs. Each lasts as long as the animators that hold it. */
 export class Rigs {
-  private readonly byFirstNode = new Map<unknown, Rig[]>()
+  private readonly byFirstNode = new ListMap<unknown, Rig>()
   private readonly clips: ClipStore
 
   constructor(
@@ -95,19 +92,14 @@ export class Rigs {
   of(nodes: readonly unknown[]): Rig {
     const isSame = (rig: Rig): boolean =>
       rig.nodes.length === nodes.length && rig.nodes.every((node, at) => node === nodes[at])
-    return this.byFirstNode.get(nodes[0])?.find(isSame) ?? this.owner.build((owner) => this.create(nodes, owner))
+    return this.byFirstNode.get(nodes[0]).find(isSame) ?? this.owner.build((owner) => this.create(nodes, owner))
   }
 
   private create(nodes: readonly unknown[], owner: Owner): Rig {
-    const { byFirstNode } = this
     const [first] = nodes
     const rig = new Rig(nodes, owner, this.storage, this.clips)
-    byFirstNode.set(first, [...(byFirstNode.get(first) ?? []), rig])
-    owner.onRelease(() => {
-      const others = byFirstNode.get(first)!.filter((other) => other !== rig)
-      if (others.length > 0) byFirstNode.set(first, others)
-      else byFirstNode.delete(first)
-    })
+    this.byFirstNode.add(first, rig)
+    owner.onRelease(() => this.byFirstNode.delete(first, rig))
     return rig
   }
 }

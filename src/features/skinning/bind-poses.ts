@@ -1,5 +1,6 @@
 import { hashFloats } from '../../memory/values.js'
 import { RangeAllocator } from '../../memory/ranges.js'
+import { ListMap } from '../list-map.js'
 
 /** One list of inverse bind matrices, and how many skins use it. */
 export interface BindPose {
@@ -11,7 +12,7 @@ export interface BindPose {
 
 /** Stores each distinct list of inverse bind matrices once. */
 export class BindPoses {
-  private readonly byHash = new Map<number, BindPose[]>()
+  private readonly byHash = new ListMap<number, BindPose>()
   private readonly ranges: RangeAllocator
 
   constructor(private readonly store: Float32Array) {
@@ -21,17 +22,15 @@ export class BindPoses {
   /** Returns nothing if there is no room. */
   acquire(matrices: Float32Array): BindPose | undefined {
     const hash = hashFloats(matrices)
-    const alike = this.byHash.get(hash) ?? []
-    let pose = alike.find(
-      (known) =>
-        known.matrices.length === matrices.length && known.matrices.every((value, at) => value === matrices[at]),
-    )
+    const isSame = (known: BindPose): boolean =>
+      known.matrices.length === matrices.length && known.matrices.every((value, at) => value === matrices[at])
+    let pose = this.byHash.get(hash).find(isSame)
     if (!pose) {
       const offset = this.ranges.allocate(matrices.length / 16)
       if (offset === undefined) return undefined
       this.store.set(matrices, offset * 16)
       pose = { offset, matrices: this.store.subarray(offset * 16, offset * 16 + matrices.length), hash, users: 0 }
-      this.byHash.set(hash, [...alike, pose])
+      this.byHash.add(hash, pose)
     }
     pose.users++
     return pose
@@ -40,8 +39,6 @@ export class BindPoses {
   release(pose: BindPose): void {
     if (--pose.users > 0) return
     this.ranges.free(pose.offset, pose.matrices.length / 16)
-    const others = this.byHash.get(pose.hash)!.filter((known) => known !== pose)
-    if (others.length > 0) this.byHash.set(pose.hash, others)
-    else this.byHash.delete(pose.hash)
+    this.byHash.delete(pose.hash, pose)
   }
 }

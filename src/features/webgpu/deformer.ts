@@ -3,7 +3,7 @@ import { show, TransformError } from '../../errors/errors.js'
 import { isCount } from '../../errors/options.js'
 import { stateOf } from '../../world/state.js'
 import { watchLoss, type DeviceLoss } from './device-loss.js'
-import { InstanceRecords } from './instances.js'
+import { GROWTH, InstanceRecords } from './instances.js'
 import { packMesh, SHAPE_FLOATS, type DeformableMesh, type PackedMesh } from './mesh.js'
 import { createShader, DELTA_BYTES, WORKGROUP_SIZE } from './shader.js'
 
@@ -40,6 +40,8 @@ class MeshDeformer implements Deformer {
   private readonly meshBuffer: GPUBuffer
   private readonly records: InstanceRecords
   private readonly pipeline: GPUComputePipeline
+  /** For one instance. */
+  private readonly deltaBytesEach: number
   private readonly maxInstances: number
   /** The queue takes all writes before the encoder's first dispatch, so each dispatch needs a buffer of its own. */
   private readonly uploads: Upload[] = []
@@ -59,7 +61,8 @@ class MeshDeformer implements Deformer {
     const maxBytes = Math.min(maxBufferSize, maxStorageBufferBindingSize)
     this.mesh = packMesh(mesh, Math.min(maxBytes, 4 * SHAPE_FLOATS * WORKGROUP_SIZE * maxComputeWorkgroupsPerDimension))
     this.records = new InstanceRecords(world, this.mesh)
-    const instanceBytes = Math.max(DELTA_BYTES * this.mesh.vertexCount, 16 * this.records.vectors)
+    this.deltaBytesEach = DELTA_BYTES * this.mesh.vertexCount
+    const instanceBytes = Math.max(this.deltaBytesEach, this.records.bytesEach)
     this.maxInstances = Math.min(Math.floor(maxBytes / instanceBytes), maxComputeWorkgroupsPerDimension)
 
     const module = device.createShaderModule({ code: createShader(this.mesh, this.records) })
@@ -85,8 +88,8 @@ class MeshDeformer implements Deformer {
     if (eids.length === 0) return
     this.records.gather(eids)
     if (commandEncoder !== this.encoder) this.beginEncoder(commandEncoder)
-    const room = Math.min(Math.ceil(1.5 * eids.length), this.maxInstances)
-    if (this.deltas.size < DELTA_BYTES * this.mesh.vertexCount * eids.length) {
+    const room = Math.min(Math.ceil(GROWTH * eids.length), this.maxInstances)
+    if (this.deltas.size < this.deltaBytesEach * eids.length) {
       this.retired.push(this.deltas)
       this.deltas = this.createDeltas(room)
       for (const upload of this.uploads) upload.bindings = undefined
@@ -114,7 +117,7 @@ class MeshDeformer implements Deformer {
   }
 
   private createDeltas(instances: number): GPUBuffer {
-    const size = DELTA_BYTES * this.mesh.vertexCount * instances
+    const size = this.deltaBytesEach * instances
     return this.device.createBuffer({ label: 'deltas', size, usage: Usage.Storage | Usage.Vertex | Usage.CopySource })
   }
 
@@ -127,11 +130,11 @@ class MeshDeformer implements Deformer {
   private upload(instances: number, room: number): GPUBindGroup {
     const { device, records, uploads } = this
     const index = this.dispatches++
-    if (!(uploads[index]?.buffer.size >= 16 * records.vectors * instances)) {
+    if (!(uploads[index]?.buffer.size >= records.bytesEach * instances)) {
       uploads[index]?.buffer.destroy()
       uploads[index] = {
         buffer: device.createBuffer({
-          size: 16 * records.vectors * room,
+          size: records.bytesEach * room,
           usage: Usage.Storage | Usage.CopyDestination,
         }),
       }

@@ -13,6 +13,10 @@ import type { PackedMesh } from './mesh.js'
 /** In an instance's record, counted in vectors of four floats. Before it are the entity's inverse axes and its origin. */
 export const WEIGHTS_AT = 4
 
+/** A buffer that is outgrown gets this many times the room that is needed. */
+export const GROWTH = 1.5
+
+/** Where a record's palette starts, and the record's length, both in vectors. */
 export interface InstanceLayout {
   readonly paletteAt: number
   readonly vectors: number
@@ -24,6 +28,7 @@ const [toWorld, toEntity] = [newMatrix(), newMatrix()]
 export class InstanceRecords implements InstanceLayout {
   readonly paletteAt: number
   readonly vectors: number
+  readonly bytesEach: number
   floats = new Float32Array(0)
 
   constructor(
@@ -32,12 +37,13 @@ export class InstanceRecords implements InstanceLayout {
   ) {
     this.paletteAt = WEIGHTS_AT + Math.ceil(mesh.targetCount / 4)
     this.vectors = this.paletteAt + 4 * mesh.jointCount
+    this.bytesEach = 16 * this.vectors
   }
 
   gather(eids: ArrayLike<EntityId>): void {
     const { entities } = stateOf(this.world)
-    if (this.floats.length < 4 * this.vectors * eids.length)
-      this.floats = new Float32Array(6 * this.vectors * eids.length)
+    const needed = 4 * this.vectors * eids.length
+    if (this.floats.length < needed) this.floats = new Float32Array(GROWTH * needed)
     for (let index = 0; index < eids.length; index++) {
       requireTransform(entities, eids[index])
       if (this.mesh.jointCount > 0) this.gatherSkin(eids[index], 4 * this.vectors * index)
