@@ -34,10 +34,12 @@ interface Interpolating {
 
 type Keys = Pick<TrackDefinition, 'times' | 'values' | 'interpolation'>
 
+// three.js's constants, as this file does not import it.
 const INTERPOLATE_DISCRETE = 2300
 const INTERPOLATE_LINEAR = 2301
 const ZERO_SLOPE_ENDING = 2401
 const ADDITIVE_BLEND_MODE = 2501
+
 const NO_ROTATION = [0, 0, 0, 1]
 /** Per pair of keys, for the curves that only three.js can evaluate. */
 const CURVE_STEPS = 32
@@ -72,7 +74,9 @@ function readField(index: string | undefined, component: TrackComponent): number
   if (index === undefined) return undefined
   if (component === 'MorphWeights')
     return /^\d{1,4}$/.test(index) && Number(index) < MAX_MORPH_TARGETS ? Number(index) : index
-  return component !== 'Rotation' && /^[xyz012]$/.test(index) ? 'xyz012'.indexOf(index) % 3 : null
+  if (component === 'Rotation') return null
+  if (/^[012]$/.test(index)) return Number(index)
+  return /^[xyz]$/.test(index) ? 'xyz'.indexOf(index) : null
 }
 
 /** Nothing for a track that drives neither a node's transform nor its morph weights. */

@@ -1,6 +1,6 @@
 // Splits a three.js track's name as its PropertyBinding does, in time that grows with the name's length and no faster.
 
-export interface TrackName {
+interface TrackName {
   /** Empty for the root. */
   readonly node: string
   /** Something that the node has, such as `material` or `bones`, and which of several. */

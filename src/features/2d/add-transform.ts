@@ -31,9 +31,10 @@ const [newPosition, newScale, newPivot, vector] = [newVector(), newVector(), new
 const oldPivot = newVector()
 const rotation = newQuaternion()
 const [matrix, plane] = [newMatrix(), newPlaneMatrix()]
+/** `requireNumbers` takes a list, and this one is reused. */
 const single: unknown[] = [0]
 
-function read(eid: EntityId, what: string, value: unknown, out: Float64Array): void {
+function readIfGiven(eid: EntityId, what: string, value: unknown, out: Float64Array): void {
   if (value !== undefined) out.set(readPoint(eid, what, value, out, true))
 }
 
@@ -44,7 +45,8 @@ function assignKeepingZ(parts: EditingParts, eid: EntityId, id: Id, value: Float
 }
 
 function assignAngle(parts: EditingParts, eid: EntityId, angle: number): void {
-  vector.fill(0)[2] = angle
+  vector[0] = vector[1] = 0
+  vector[2] = angle
   assign(parts, eid, Id.RotationEulerXYZ, vector)
   assign(parts, eid, Id.Rotation, eulerToQuaternion(rotation, vector, 'XYZ'))
 }
@@ -61,7 +63,9 @@ function assignPivotOfMatrix(parts: EditingParts, eid: EntityId, pivot: Float64A
 /** A scale takes the place of such a matrix, and keeps its pivot. */
 function dropScaleMatrix(parts: EditingParts, eid: EntityId): void {
   const hasPivot = mat2d.invert(plane, toPlane(plane, readTrueValue(parts, Id.CompositeScale, eid, matrix)))
-  assign(parts, eid, Id.NonUniformScale, vector.fill(1).fill(matrix[10], 2))
+  vector[0] = vector[1] = 1
+  vector[2] = matrix[10]
+  assign(parts, eid, Id.NonUniformScale, vector)
   oldPivot.fill(0)
   if (hasPivot) vec2.set(oldPivot, plane[4], plane[5])
   assignPivot(parts, eid, oldPivot)
@@ -86,9 +90,9 @@ export function addTransform2d(world: World, eid: EntityId, values: TransformVal
   const { position, angle, scale, pivot, parent } = values
   const isEven = typeof scale === 'number'
   requireEntity(state.entities, eid)
-  read(eid, 'position', position, newPosition)
-  read(eid, 'scale', isEven ? newScale.fill(scale) : scale, newScale)
-  read(eid, 'pivot', pivot, newPivot)
+  readIfGiven(eid, 'position', position, newPosition)
+  readIfGiven(eid, 'scale', isEven ? newScale.fill(scale) : scale, newScale)
+  readIfGiven(eid, 'pivot', pivot, newPivot)
   if (angle !== undefined) requireNumbers(eid, 'angle', single.fill(angle), 1, true)
   if (parent !== undefined && parent !== null) checkParent(state, eid, parent)
 

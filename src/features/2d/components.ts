@@ -18,7 +18,11 @@ function giveAngles(parts: EditingParts, eid: EntityId): void {
   const rivals = entities.mask[eid] & RULES[Stage.RotationEuler].inputs
   // Angles of another order pass their whole turns on.
   if (rivals) readTrueValue(parts, lowestBit(rivals), eid, vector)
-  else vector.fill(0)[2] = 2 * Math.atan2(rotation[3] < 0 ? -rotation[2] : rotation[2], Math.abs(rotation[3]))
+  else {
+    vector[0] = vector[1] = 0
+    // A quaternion and its negative are one rotation. The one with w ≥ 0 gives an angle from −π to π.
+    vector[2] = 2 * Math.atan2(rotation[3] < 0 ? -rotation[2] : rotation[2], Math.abs(rotation[3]))
+  }
   for (let rest = rivals; rest; rest &= rest - 1) entities.remove(eid, lowestBit(rest))
   assign(parts, eid, Id.RotationEulerXYZ, turnToQuaternion(vector, rotation, 'XYZ'))
 }

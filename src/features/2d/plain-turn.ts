@@ -33,7 +33,8 @@ export function findPlainTurn(
   const isFlipped = has(reads, Id.Scale)
     ? values[Id.Scale][0][eid] < 0
     : has(reads, Id.NonUniformScale) && values[Id.NonUniformScale][0][eid] < 0
-  const sign = m[0] * m[5] - m[1] * m[4] < 0 === isFlipped ? 1 : -1
+  const isParentFlipped = m[0] * m[5] - m[1] * m[4] < 0
+  const sign = isParentFlipped === isFlipped ? 1 : -1
   const x = sign * (m[5] * direction[0] - m[4] * direction[1])
   const y = sign * (m[0] * direction[1] - m[1] * direction[0])
   const turn = Math.atan2(y, x) - values[Id.RotationEulerXYZ][2][eid]

@@ -25,8 +25,10 @@ import { beginPlainTurn, findPlainTurn, finishPlainTurn } from './plain-turn.js'
 
 const [matrix, forOrigin, forAxes] = [newMatrix(), newMatrix(), newMatrix()]
 const [direction, centre, signs] = [newVector(), newVector(), newVector()]
-const target = newVector()
+const [target, angles] = [newVector(), newVector()]
+/** An angle, in an array because passing a number may allocate it. */
 const change = new Float64Array(1)
+/** `requireNumbers` takes a list, and this one is reused. */
 const single: unknown[] = [0]
 
 function matrixOf(world: World, eid: EntityId, mirrors?: Float64Array): Float64Array {
@@ -42,6 +44,7 @@ export function getWorldMatrix2d(world: World, eid: EntityId, out: mat2d = mat2d
 
 /** The angle of the entity's +X axis in the world, from −π to π. A flip in x turns that axis round. */
 export function getWorldAngle(world: World, eid: EntityId): number {
+  // Asking for the signs makes a zero scale count as 1, and adding 0 keeps a −0 from giving −π.
   matrixOf(world, eid, signs)
   return Math.atan2(matrix[1] + 0, matrix[0])
 }
@@ -84,7 +87,7 @@ export function setWorldAngle(world: World, eid: EntityId, angle: number): void 
   if (reader) findPlainTurn(state, reader, eid, direction, change)
   else findTurn(beginTurn(state, eid))
   const euler = eulerOwnerOf(state.entities.mask[eid], Id.Rotation)
-  const old = euler ? readTrueValue(state, euler, eid, centre)[2] : NaN
+  const old = euler ? readTrueValue(state, euler, eid, angles)[2] : NaN
   // Where the local angle is the world's, it takes that very number, whole turns and all.
   if (Math.abs(nearestTurn(old + change[0], angle) - angle) < SAME_ANGLE) change[0] = angle - old
   if (reader) finishPlainTurn(state, eid, change)

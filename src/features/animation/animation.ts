@@ -26,7 +26,7 @@ export function animatorOf(world: World, eid: EntityId): Animator {
 export function idOfNode(animator: Animator, node: string | object): NodeId {
   const { entity, target } = animator
   const index = node ? target.rig.finder.find(node) : undefined
-  const id = index !== undefined && target.idOf(index, animator)
+  const id = index === undefined ? 0 : target.idOf(index, animator)
   if (id) return id
   const problem = `Entity ${entity}'s animator has no node ${show(node)}`
   throw new TransformError('no-node', `${problem}. Pass the name or the entity of one that it has.`)

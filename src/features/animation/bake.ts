@@ -7,6 +7,8 @@ import { alignedWords, bakedBytes, groupsOf, isSameList, rowWordsOf, type Planne
 
 /** Of a key's squared length. Files that store keys in 16 bits are within it. */
 const UNIT_TOLERANCE = 1e-4
+/** Keeps the inverse of a very short row's length within float32. */
+const MAX_INVERSE_LENGTH = 1e30
 
 const [a, b, c, d] = Array.from({ length: 4 }, newQuaternion)
 
@@ -64,7 +66,8 @@ function mapRows(keys: Float32Array, times: Float32Array): RowMap {
   return { keys, keyOf, spansKeys }
 }
 
-// The two quick ways are small loops of their own, so that a first clip does not wait long for V8 to optimise them.
+// The rows that run from key to key need no sampling of the curve.
+// The two quick ways for them are small loops of their own, so that a first clip does not wait long for V8 to optimise them.
 
 function fitLines(curve: Curve, { keyOf, spansKeys }: RowMap, out: Float32Array, at: number, rowWords: number): void {
   const { values } = curve.track
@@ -130,8 +133,10 @@ function writeRows(block: PlannedBlock, floats: Float32Array, data: number): voi
     if (!isSameList(track.times, rows.keys)) rows = mapRows(track.times, times)
     const isLinear = terms > 1 && track.interpolation === 'linear'
     const isQuick = isLinear && (fields === 1 || hasUnitKeys(track))
-    if (isQuick) (fields === 1 ? fitLines : fitArcs)(curve, rows, floats, first, rowWords)
+    const fitQuickly = fields === 1 ? fitLines : fitArcs
+    if (isQuick) fitQuickly(curve, rows, floats, first, rowWords)
     for (let row = 0; row < times.length; row++) {
+      // On to the next row that the quick way has left. There is one, since it always leaves the last.
       if (isQuick) row = rows.spansKeys.indexOf(0, row)
       curve.key = rows.keyOf[row]
       fit(curve, terms, times, row, floats, first + row * rowWords)
@@ -147,11 +152,16 @@ export function writeBlocks(blocks: readonly PlannedBlock[], buffer: ArrayBuffer
   for (const [index, block] of blocks.entries()) {
     const { curves, terms, times } = block
     const data = at + alignedWords(2 * times.length)
-    const record = [groupsOf(block), curves[0].fields, terms, times.length, address + 4 * at, address + 4 * data]
-    words.set(record, index * Block.Length)
+    const record = index * Block.Length
+    words[record + Block.Groups] = groupsOf(block)
+    words[record + Block.Fields] = curves[0].fields
+    words[record + Block.Terms] = terms
+    words[record + Block.Rows] = times.length
+    words[record + Block.Times] = address + 4 * at
+    words[record + Block.Data] = address + 4 * data
     floats.set(times, at)
     for (let row = 0; row + 1 < times.length; row++)
-      floats[at + times.length + row] = Math.min(1 / (times[row + 1] - times[row]), 1e30)
+      floats[at + times.length + row] = Math.min(1 / (times[row + 1] - times[row]), MAX_INVERSE_LENGTH)
     writeRows(block, floats, data)
     at = data + times.length * rowWordsOf(block)
   }

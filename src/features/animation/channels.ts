@@ -50,7 +50,8 @@ export class Channels {
     if (known) return known
     const channel = { index: this.list.length, node, id, first }
     this.list.push(channel)
-    ;(this.byNode[node] ??= []).push(channel)
+    this.byNode[node] ??= []
+    this.byNode[node].push(channel)
     return channel
   }
 }

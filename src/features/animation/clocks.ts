@@ -13,9 +13,10 @@ export interface EndedClip {
   readonly clip: Clip
 }
 
-/** Into which one frame is cut, at most. */
+/** The most steps that one frame is cut into. */
 const MAX_STEPS = 500
 
+/** It is also the step that is under way, so that no step is allocated. */
 export class Clocks implements Step {
   /** The length of the frame under way. */
   frame = NaN
@@ -29,6 +30,7 @@ export class Clocks implements Step {
   }
 
   clear(): void {
+    // Setting the length to 0 would give the array's room up.
     while (this.ended.length > 0) this.ended.pop()
     this.events.clear()
   }
@@ -46,13 +48,17 @@ export class Clocks implements Step {
       }
     }
     let left = Math.min(Math.abs(this.frame * speed), Number.MAX_SAFE_INTEGER)
-    this.direction = speed === 0 ? 0 : this.frame < 0 === speed < 0 ? 1 : -1
+    const frameSign = this.frame < 0 ? -1 : 1
+    if (speed === 0) this.direction = 0
+    else this.direction = speed < 0 ? -frameSign : frameSign
+    // Root motion and a shared phase depend on the weights, so a fade is then taken in several steps.
     let followsWeights = rootMotion !== undefined
     for (let index = 0; index < playbacks.length; index++) followsWeights ||= playbacks[index].isSynced
     let steps = 0
     do {
+      steps++
       this.seconds = left
-      if (followsWeights && ++steps < MAX_STEPS) for (let at = 0; at < playbacks.length; at++) playbacks[at].limit(this)
+      if (followsWeights && steps < MAX_STEPS) for (let at = 0; at < playbacks.length; at++) playbacks[at].limit(this)
       left -= this.seconds
       this.step(animator)
       rootMotion?.addTravel(playbacks)

@@ -59,6 +59,12 @@ function hiddenBy(playbacks: readonly Playback[], start: number, end: number): o
   return total >= WHOLE_WEIGHT ? coverage : undefined
 }
 
+/** For a playback that has its tier to itself. */
+function jobOf({ isAdditive, clip }: Playback): Job {
+  if (!isAdditive) return Job.Mix
+  return clip.isAdditive ? Job.AddSample : Job.AddChange
+}
+
 /** One frame's work for the kernel. */
 export class CommandList {
   readonly batches: Batches
@@ -108,8 +114,10 @@ export class CommandList {
   /** The blend alone, in a pose that starts at rest. The rotations of `withAngles` then come from the blended angles. */
   addPose(playbacks: readonly Playback[], target: PoseAddresses, withAngles: readonly Playback[]): void {
     const start = this.length
-    if (playsAlone(playbacks)) this.floats[this.push(Job.Mix, playbacks[0], target) + Command.Weight] = 1
-    else this.addBlend(playbacks, target)
+    if (playsAlone(playbacks)) {
+      const at = this.push(Job.Mix, playbacks[0], target)
+      this.floats[at + Command.Weight] = 1
+    } else this.addBlend(playbacks, target)
     for (let index = 0; index < withAngles.length; index++) this.push(Job.Compose, withAngles[index], target)
     this.endAnimator(start)
   }
@@ -139,8 +147,7 @@ export class CommandList {
       const first = playbacks[start]
       if (hiddenBy(playbacks, start, end)) this.addInPlace(playbacks, start, end, target)
       else if (end > start + 1) this.addThroughMean(playbacks, start, end, target)
-      else if (first.shownWeight > 0)
-        this.push(!first.isAdditive ? Job.Mix : first.clip.isAdditive ? Job.AddSample : Job.AddChange, first, target)
+      else if (first.shownWeight > 0) this.push(jobOf(first), first, target)
     }
   }
 

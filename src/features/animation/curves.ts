@@ -112,6 +112,6 @@ function normalize(out: Float64Array): Float64Array {
 
 /** An even scale also gets a curve for each axis, so that it blends with uneven ones. */
 export function curvesOf(track: Track): Curve[] {
-  if (track.component === 'Scale') return [undefined, 0, 1, 2].map((axis) => new Curve(track, 0, axis))
+  if (track.component === 'Scale') return [new Curve(track, 0), ...[0, 1, 2].map((axis) => new Curve(track, 0, axis))]
   return Array.from({ length: isQuaternion(track) ? 1 : widthOf(track) }, (_, field) => new Curve(track, field))
 }

@@ -18,7 +18,7 @@ const MAX_EVENTS = 20_000
 /** The events of one frame: animator by animator, and for each in order of time. */
 export class EventLog {
   readonly passed: PassedEvent[] = []
-  /** In step with `passed`: how far through its step each came, from 0 to 1. */
+  /** By index in `passed`: how far through its step each came, from 0 to 1. */
   private moments = new Float64Array(16)
   private stepStart = 0
 
@@ -52,16 +52,18 @@ export class EventLog {
         if (lap === laps && sign * at > sign * time) break
         playback.passedEvents ??= describeEvents(entity, playback)
         if (this.passed.length === this.moments.length) this.grow()
-        this.moments[this.passed.length] = distance && (stepShare * (sign * lap * duration + at - lastTime)) / distance
+        const toEvent = sign * lap * duration + at - lastTime
+        this.moments[this.passed.length] = distance ? (stepShare * toEvent) / distance : 0
         this.insert(playback.passedEvents[index])
       }
     }
   }
 
-  /** Its moment is already in place, after the last. */
+  /** Sorts an event in among those of this step. Its moment is already at the end of `moments`. */
   private insert(event: PassedEvent): void {
     const { passed, moments } = this
-    let at = passed.push(event) - 1
+    let at = passed.length
+    passed.push(event)
     const moment = moments[at]
     for (; at > this.stepStart && moments[at - 1] > moment; at--) {
       passed[at] = passed[at - 1]

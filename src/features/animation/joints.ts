@@ -22,6 +22,8 @@ const BYTES_PER_CHANNEL = CHANNEL_BYTES + 4
 
 const toEntity = newMatrix()
 
+const highestField = (fields: number): number => 31 - Math.clz32(fields)
+
 /** The entities that one animator poses. */
 export class Joints implements PoseTarget, PoseAddresses {
   readonly followsEveryFrame = true
@@ -68,11 +70,12 @@ export class Joints implements PoseTarget, PoseAddresses {
       .filter(({ channel }) => channel.id === MORPH && this.eids[channel.node])
       .map(({ channel, fields, track }): WeightsNeed => [
         this.eids[channel.node],
-        channel.first + 32 - Math.clz32(fields),
+        channel.first + highestField(fields) + 1,
         track.restWeights,
       ])
-    // Last, since the user can see it. Of an entity's needs, only the largest counts.
-    const largest = new Map(needs.sort((a, b) => a[1] - b[1]).map((need) => [need[0], need]))
+    const largest = new Map<EntityId, WeightsNeed>()
+    for (const need of needs.sort(([, a], [, b]) => a - b)) largest.set(need[0], need)
+    // Last, since the user can see it, and it cannot be taken back.
     this.context.morphs.ensure([...largest.values()])
   }
 

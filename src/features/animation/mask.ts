@@ -30,12 +30,13 @@ export function cloneMaskTop(parts: Parts<'entities'>, source: Playback, copy: P
 
 /** The nodes whose entities are `top` or under it. It walks up from them, so that the rest of the world costs nothing. */
 export function nodesUnder({ parenting }: Parts<'parenting'>, eids: readonly EntityId[], top: EntityId): number[] {
-  const isUnder = new Map([[0, false]]).set(top, true)
+  const isUnder = new Map([[0, false]])
+  isUnder.set(top, true)
   return [...eids.keys()].filter((node) => {
     const path: EntityId[] = []
     let eid = eids[node]
     for (; !isUnder.has(eid); eid = parenting.currentParent(eid)) {
-      // For now, which ends a walk round a cycle.
+      // Set before the answer is known, so that a walk round a cycle ends.
       isUnder.set(eid, false)
       path.push(eid)
     }

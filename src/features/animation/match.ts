@@ -57,12 +57,15 @@ interface SourceNode {
   readonly morphTargetDictionary?: Record<string, number>
 }
 
+/** A target that no rig has. */
+const NO_NODE = {}
+
 /** Where the rig has the track's skeleton, no bone outside that will do. */
 function targetOf({ target, skeletonOf }: Track, { nodes, finder }: MatchedRig): object | string {
   if (skeletonOf === undefined) return target
   const bones = (nodes[finder.find(skeletonOf) ?? -1] as SourceNode | undefined)?.skeleton?.bones
   if (!Array.isArray(bones)) return target
-  return bones.find((bone) => bone?.name === target) ?? bones[Number(target)] ?? {}
+  return bones.find((bone) => bone?.name === target) ?? bones[Number(target)] ?? NO_NODE
 }
 
 /** A name that matches only without its namespace never takes a node from one that matches exactly. */
@@ -82,7 +85,12 @@ function findNodes(tracks: readonly Track[], rig: MatchedRig): Map<Track, number
 function componentOf({ component, usesNodeOrder }: Track, source: SourceNode): ChannelId {
   if (component === 'MorphWeights') return MORPH
   const order = usesNodeOrder && source.rotation?.order
+  // three.js names an order backwards.
   return NAMES.indexOf((order ? `RotationEuler${[...order].reverse().join('')}` : component) as ComponentName)
+}
+
+function addName(names: string[], { target }: Track): void {
+  names.push(nameOf(target) ?? 'an unnamed node')
 }
 
 class Matcher implements Match {
@@ -108,7 +116,7 @@ class Matcher implements Match {
     this.withPostRotation = new Set(posts.map((track) => this.nodeOf.get(track)))
     for (const curve of curves) {
       const node = this.nodeOf.get(curve.track)
-      if (node === undefined || mask?.has(node) !== false) this.place(curve, node)
+      if (node === undefined || !mask || mask.has(node)) this.place(curve, node)
     }
     for (const [node, factors] of this.factors) this.addProduct(node, factors)
   }
@@ -137,11 +145,11 @@ class Matcher implements Match {
   private place(curve: Curve, node: number | undefined): void {
     const { track } = curve
     const lane = node === undefined ? undefined : this.laneOf(curve, node)
-    if (!lane) return void this.missing.push(nameOf(track.target) ?? 'an unnamed node')
+    if (!lane) return addName(this.missing, track)
     const { channel } = lane
     const fields = curve.fields === 4 ? ALL_FIELDS : 1 << lane.field
-    if ((this.driveOf.get(channel)?.fields ?? 0) & fields || this.hasRival(channel))
-      return void this.doubled.push(nameOf(track.target) ?? 'an unnamed node')
+    const taken = this.driveOf.get(channel)?.fields ?? 0
+    if (taken & fields || this.hasRival(channel)) return addName(this.doubled, track)
     const drive = this.drive(channel, track, fields)
     this.lanes.set(curve, lane)
     if (!factorOf(channel.id)) return
@@ -150,11 +158,12 @@ class Matcher implements Match {
   }
 
   private drive(channel: Channel, track: Track, fields: number): Drive {
-    if (!this.driveOf.has(channel)) {
-      this.drives.push({ channel, track, fields })
-      this.driveOf.set(channel, this.drives[this.drives.length - 1])
+    let drive = this.driveOf.get(channel)
+    if (!drive) {
+      drive = { channel, track, fields }
+      this.drives.push(drive)
+      this.driveOf.set(channel, drive)
     }
-    const drive = this.driveOf.get(channel)!
     drive.fields |= fields
     return drive
   }
@@ -165,8 +174,8 @@ class Matcher implements Match {
     const { track } = first
     const isSome = factors.size === 1 && isAngles(first.channel.id) && first.fields !== ALL_AXES
     const fixedRotation = factors.size === 1 ? track.fixedRotation : undefined
-    for (const id of fixedRotation ? [] : [Id.Rotation, Id.PostRotation])
-      if (!factors.has(id)) factors.set(id, this.drive(channels.ensure(node, id), track, 0))
+    for (const id of [Id.Rotation, Id.PostRotation])
+      if (!fixedRotation && !factors.has(id)) factors.set(id, this.drive(channels.ensure(node, id), track, 0))
     const whole = this.drive(channels.ensure(node, WHOLE_ROTATION), track, ALL_FIELDS).channel
     this.products.set(node, { whole, factors, fixedRotation, someAxes: isSome ? first : undefined })
   }

@@ -55,7 +55,10 @@ export class MorphWeights {
   ensure(needs: readonly WeightsNeed[]): void {
     const grown: [WeightsNeed, Weights][] = []
     try {
-      for (const need of needs) if (need[1] > this.of(need[0]).length) grown.push([need, this.create(need)])
+      for (const need of needs) {
+        const [eid, count] = need
+        if (count > this.of(eid).length) grown.push([need, this.create(need)])
+      }
     } catch (error) {
       for (const [, { owner }] of grown) owner.release()
       throw error

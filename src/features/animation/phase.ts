@@ -35,5 +35,5 @@ export function pace(playbacks: readonly Playback[], playback: Playback, { secon
     duration += weight * other.duration
   }
   playback.stepShare = 1
-  playback.distance = duration && (seconds * direction * speed * playback.duration) / duration
+  playback.distance = duration > 0 ? (seconds * direction * speed * playback.duration) / duration : 0
 }

@@ -58,9 +58,10 @@ export function refine(block: PlannedBlock): PlannedBlock {
     ends[0] = start
     ends[1] = end
     const mayHalve = halvings < MAX_HALVINGS && start < middle && middle < end
-    if (!mayHalve || fast.every((curve) => fitsWell(curve, ends))) return void refined.push(end)
-    addUpTo(middle, halvings + 1)
-    addUpTo(end, halvings + 1)
+    if (mayHalve && !fast.every((curve) => fitsWell(curve, ends))) {
+      addUpTo(middle, halvings + 1)
+      addUpTo(end, halvings + 1)
+    } else refined.push(end)
   }
   for (let row = 1; row < times.length; row++) addUpTo(times[row], 0)
   return { curves, terms, times: Float32Array.from(refined) }

@@ -1,6 +1,7 @@
 import type { EntityId } from 'bitecs'
 import { quat } from 'gl-matrix'
-import { Id } from '../../components/ids.js'
+import { Id, Stage } from '../../components/ids.js'
+import { RULES } from '../../components/rules.js'
 import { assign, readTrueValue, type EditingParts } from '../../hierarchy/edits.js'
 import { newQuaternion } from '../../maths/scratch.js'
 import { factorOf, isInForce, isRotation, MORPH, WHOLE_ROTATION, type Channel } from './channels.js'
@@ -18,12 +19,16 @@ export interface JointContext {
 /** Beside the bits of the driven fields: some clip drives the channel, or reads its rest value. */
 const IN_USE = 0b10000
 /** The components other than Rotation that have a part in a joint's rotation. */
-const SPLIT_ROTATION = (-1 << Id.RotationEulerXYZ) | (1 << Id.PostRotation)
+const SPLIT_ROTATION =
+  RULES[Stage.RotationEuler].inputs | RULES[Stage.PostRotationEuler].inputs | (1 << Id.PostRotation)
 
 const value = newQuaternion()
 
 function hasOtherAngles(bindings: readonly Binding[], angles: Channel): boolean {
-  return bindings.some(({ products }) => (products.get(angles.node)?.someAxes?.channel ?? angles) !== angles)
+  return bindings.some(({ products }) => {
+    const axes = products.get(angles.node)?.someAxes
+    return axes !== undefined && axes.channel !== angles
+  })
 }
 
 /**
@@ -171,17 +176,22 @@ export class RestPose {
     const eid = this.eids[node]
     if (parts.entities.mask[eid] & SPLIT_ROTATION) {
       const rest = readRestRotation(parts, eid, products.get(node))
-      ;(this.rotations ??= new Map()).set(node, rest)
+      this.noteRotation(node, rest)
       quat.multiply(value, rest.values.get(Id.Rotation)!, rest.values.get(Id.PostRotation)!)
     } else readTrueValue(parts, Id.Rotation, eid, value)
     for (let field = 0; field < 4; field++) this.floats[4 * index + field] = value[field]
+  }
+
+  private noteRotation(node: number, rest: RestRotation): void {
+    this.rotations ??= new Map()
+    this.rotations.set(node, rest)
   }
 
   private noteFactor({ node, id, index }: Channel): void {
     const { receiver, values } = this.rotationOf(node)
     const known = values.get(id as Id)
     const rest = known ?? anglesFor(values.get(factorOf(id))!, id as Id, this.rig.nodes[node])
-    if (!known) (this.rotations ??= new Map()).set(node, { receiver, values: new Map(values).set(id as Id, rest) })
+    if (!known) this.noteRotation(node, { receiver, values: new Map(values).set(id as Id, rest) })
     this.floats.set(rest, 4 * index)
   }
 }

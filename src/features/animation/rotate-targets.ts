@@ -43,10 +43,9 @@ export function rotateTargets(
     if (fault) fail(name, fault)
     const by = quat.normalize(newQuaternion(), Array.from(rotation)) as Float64Array
     const targets = [...new Set(tracks.map(({ target }) => target))]
-    const target =
-      targets[new NodeFinder(targets).find(name) ?? fail(name, 'names none of its targets. Check the spelling')]
+    const index = new NodeFinder(targets).find(name) ?? fail(name, 'names none of its targets. Check the spelling')
     tracks = tracks.map((track) => {
-      if (track.target !== target) return track
+      if (track.target !== targets[index]) return track
       return (
         rotateTrack(track, by) ?? fail(name, `cannot turn its ${track.component} track. Export it with quaternions`)
       )

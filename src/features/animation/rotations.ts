@@ -68,10 +68,10 @@ export function anglesFor(value: Float64Array, id: Id, source: unknown): Float64
 }
 
 export function plainRestRotation(value: ArrayLike<number>): RestRotation {
-  const values = new Map<Id, Float64Array>([[Id.Rotation, Float64Array.from(value)]]).set(
-    Id.PostRotation,
-    newQuaternion(),
-  )
+  const values = new Map<Id, Float64Array>([
+    [Id.Rotation, Float64Array.from(value)],
+    [Id.PostRotation, newQuaternion()],
+  ])
   return { receiver: Id.Rotation, values }
 }
 

@@ -15,7 +15,7 @@ import { countsPostRotation, isSameRotation, type SplitJoint } from './rotations
 const NO_ROTATION = newQuaternion()
 
 export class Routes {
-  canPlayDirectly: boolean
+  canPlayDirectly = true
   /** The bitset words of the driven entities, each with its bits. Only manual change detection needs them. */
   readonly marks: { readonly word: number; readonly bits: number }[] = []
   readonly splitJoints: SplitJoint[] = []
@@ -41,7 +41,6 @@ export class Routes {
         else this.routeComponent(channel)
       }
     }
-    this.canPlayDirectly = true
     for (const channel of wholes) if (!slots[channel.index]) this.routeWhole(channel)
     if (needsMarks) this.listMarks()
   }
@@ -54,7 +53,8 @@ export class Routes {
     const { node, index, first } = channel
     const weights = this.context.morphs.find(this.eids[node])!
     this.slots[index] = weights.block.byteOffset + 4 * first
-    for (let field = 0; field < 4 && weights.values !== weights.block; field++)
+    if (weights.values === weights.block) return
+    for (let field = 0; field < 4; field++)
       if (this.rest.drivenFields(channel) & (1 << field)) this.lentWeights.push({ weights, field: first + field })
   }
 

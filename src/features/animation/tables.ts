@@ -63,20 +63,14 @@ export function writeTables(owner: Owner, stored: StoredClip, match: Match, fiel
     ...driven((id) => id === Id.Rotation || id === Id.PostRotation),
     ...driven((id) => id === WHOLE_ROTATION),
   ]
+  const vectors = driven((id) => !isRotation(id))
+  const isAdditive = stored.clip.isAdditive === true
+  const factors = [...match.products.values()].flatMap((product) => listFactors(product, isAdditive))
   const lists: [start: Tables, words: number[]][] = [
     [Tables.Lanes, listLanes(stored, match, fieldStride)],
-    [
-      Tables.Factors,
-      [...match.products.values()].flatMap((each) => listFactors(each, stored.clip.isAdditive === true)),
-    ],
+    [Tables.Factors, factors],
     [Tables.FactorsEnd, []],
-    [
-      Tables.Vectors,
-      listDriven(
-        driven((id) => !isRotation(id)),
-        fieldStride,
-      ),
-    ],
+    [Tables.Vectors, listDriven(vectors, fieldStride)],
     [Tables.Angles, listDriven(driven(isAngles), fieldStride)],
     [Tables.Quaternions, listDriven(quaternions, fieldStride, 4)],
     [Tables.End, []],

@@ -36,7 +36,7 @@ class Inheritance implements Feature, InheritanceModes {
     const rule = startKernel(parts, BINARY, () => createInheritanceTwin(storage, this.modes))
     setInheritanceRule(parts, rule, parts.kernels.memory && BINARY)
     parts.features.modes = this
-    for (const tag of this.tags) entities.hooks.watch(tag, (eid) => entities.fits(eid) && this.readTags(eid))
+    for (const tag of this.tags) entities.hooks.watch(tag, (eid) => this.readTags(eid))
   }
 
   adaptParent(eid: EntityId, forOrigin: Float64Array, forAxes: Float64Array): void {
@@ -69,7 +69,9 @@ class Inheritance implements Feature, InheritanceModes {
 
   private readTags(eid: EntityId): void {
     const { entities, storage, edits } = this.parts
-    this.modes[eid] = 1 + this.tags.findIndex((tag) => hasComponent(entities.world, eid, tag))
+    if (!entities.fits(eid)) return
+    const index = this.tags.findIndex((tag) => hasComponent(entities.world, eid, tag))
+    this.modes[eid] = index < 0 ? Inherit.All : index + 1
     if (this.modes[eid]) setBit(storage.customInheritance, eid)
     else clearBit(storage.customInheritance, eid)
     edits.markChanged(eid)

@@ -7,7 +7,7 @@ export type HistoryParts = Parts<'settings' | 'storage' | 'edits' | 'entities' |
 type Eids = readonly EntityId[]
 
 /** One field of a component, by entity. */
-export interface Column {
+interface Column {
   readonly values: Float32Array
   readonly before: Float32Array
   /** The true value. */
@@ -20,6 +20,7 @@ export interface Column {
 export class History {
   readonly members: PackedSet
   readonly columns: readonly Column[]
+  private readonly isQuaternion: boolean
 
   constructor(
     protected readonly parts: HistoryParts,
@@ -33,6 +34,7 @@ export class History {
       after: new Float32Array(ids),
       shown: new Float32Array(ids),
     }))
+    this.isQuaternion = this.columns.length === 4
   }
 
   /** Takes the component as it stands for the true value, with no motion. */
@@ -65,7 +67,7 @@ export class History {
       for (let index = 0; index < eids.length; index++) {
         const eid = eids[index]
         if (values[eid] === shown[eid]) continue
-        if (columns.length < 4) takeInWrite(columns[field], eid)
+        if (!this.isQuaternion) takeInWrite(columns[field], eid)
         else for (let each = 0; each < 4; each++) takeInWrite(columns[each], eid)
       }
     }
@@ -75,7 +77,7 @@ export class History {
   correct(eid: EntityId, value: Float64Array): void {
     const { columns } = this
     for (let field = 0; field < columns.length; field++) {
-      if (columns.length === 4 && value[field] !== columns[field].shown[eid]) return
+      if (this.isQuaternion && value[field] !== columns[field].shown[eid]) return
     }
     for (let field = 0; field < columns.length; field++) {
       if (value[field] === columns[field].shown[eid]) value[field] = columns[field].after[eid]

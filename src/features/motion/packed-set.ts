@@ -15,7 +15,9 @@ export class PackedSet {
   }
 
   add(eid: EntityId): void {
-    this.places[eid] ||= this.eids.push(eid)
+    if (this.has(eid)) return
+    this.eids.push(eid)
+    this.places[eid] = this.eids.length
   }
 
   delete(eid: EntityId): void {

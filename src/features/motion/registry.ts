@@ -31,6 +31,12 @@ function blendedIn(mask: number): number {
   return (mask & LINEAR) | ownerOf(Id.Rotation) | ownerOf(Id.PostRotation)
 }
 
+function newHistory(parts: HistoryParts, id: Id): History {
+  if (id === Id.Translation) return new History(parts, id)
+  if (has(LINEAR, id)) return new ScaleHistory(parts, id)
+  return id < Id.RotationEulerXYZ ? new QuaternionHistory(parts, id) : new EulerHistory(parts, id)
+}
+
 /** One world's interpolated entities. */
 export class MotionRegistry implements Feature {
   isStepping = false
@@ -76,8 +82,8 @@ export class MotionRegistry implements Feature {
   }
 
   skip(eid: EntityId): void {
-    if (this.isStepping) return void this.skipping.push(eid)
-    for (let at = 0; at < this.histories.length; at++) this.histories[at].settle(only(eid))
+    if (this.isStepping) this.skipping.push(eid)
+    else for (let at = 0; at < this.histories.length; at++) this.histories[at].settle(only(eid))
   }
 
   /** Moves the recorded steps. The caller moves the component. */
@@ -202,17 +208,15 @@ export class MotionRegistry implements Feature {
       history.restore(only(eid))
     }
     for (let gained = wanted & ~old; gained; gained &= gained - 1) {
-      const history = this.historyOf(lowestBit(gained)) ?? this.createHistory(lowestBit(gained))
+      const history = this.historyOf(lowestBit(gained)) ?? this.addHistory(lowestBit(gained))
       history.members.add(eid)
       history.restart(only(eid))
     }
     this.masks[eid] = mask
   }
 
-  private createHistory(id: Id): History {
-    const OfRotation = id < Id.RotationEulerXYZ ? QuaternionHistory : EulerHistory
-    const Kind = id === Id.Translation ? History : has(LINEAR, id) ? ScaleHistory : OfRotation
-    const history = new Kind(this.parts, id)
+  private addHistory(id: Id): History {
+    const history = newHistory(this.parts, id)
     this.histories.push(history)
     return history
   }

@@ -53,9 +53,9 @@ export class EulerHistory extends QuaternionHistory {
       if (plans.groups && has(plans.blockedStages(eid, entities.mask[eid]), eulerStageOf(output))) continue
       eulerToQuaternion(to, readValue(storage, id, eid, angles), eulerOrderOf(id))
       readValue(storage, output, eid, from)
-      let isThere = true
-      for (let field = 0; field < 4; field++) isThere &&= Math.abs(to[field] - from[field]) < ROUNDING
-      if (isThere) continue
+      let isUpToDate = true
+      for (let field = 0; field < 4; field++) isUpToDate &&= Math.abs(to[field] - from[field]) < ROUNDING
+      if (isUpToDate) continue
       writeValue(storage, output, eid, to)
       acceptValue(storage, output, eid)
       edits.markChanged(eid)
@@ -69,7 +69,8 @@ export class EulerHistory extends QuaternionHistory {
     if (moving > 1) {
       const order = eulerOrderOf(this.id)
       slerpFrom(eulerToQuaternion(to, end, order), eulerToQuaternion(from, start, order), share)
-      return void turnToQuaternion(end, to, order)
+      turnToQuaternion(end, to, order)
+      return
     }
     for (let axis = 0; axis < 3; axis++) {
       const change = end[axis] - start[axis]

@@ -12,6 +12,10 @@ import { copyValue } from '../../memory/values.js'
 
 const EXTRAS = Symbol.for('bitecs-transforms-extras')
 
+/** In a record, after the matrix. */
+const MASK_AT = 16
+const VALUES_AT = MASK_AT + 1
+
 const sizeOf = (id: Id): number => SHAPES[id].identity.length
 
 function pack({ entities, storage }: EditingParts, eid: EntityId, extras: number): number[] | undefined {
@@ -23,17 +27,20 @@ function pack({ entities, storage }: EditingParts, eid: EntityId, extras: number
 
 /** The components in a carrier's record. */
 export function maskOfRecord(numbers: readonly number[] | undefined, extras: number): number {
-  return numbers ? (1 << Id.LocalToWorld) | ((numbers[16] ?? 0) & extras) : 0
+  return numbers ? (1 << Id.LocalToWorld) | ((numbers[MASK_AT] ?? 0) & extras) : 0
 }
 
 /** Gives the entity the components in a carrier's record. */
 export function unpack(parts: EditingParts, eid: EntityId, extras: number, numbers: number[]): void {
   const present = idsIn(maskOfRecord(numbers, extras) & extras)
-  const length = present.reduce((sum, id) => sum + sizeOf(id), present.length > 0 ? 17 : 16)
+  const length = present.reduce((sum, id) => sum + sizeOf(id), present.length > 0 ? VALUES_AT : MASK_AT)
   requireNumbers(eid, NAMES[Id.LocalToWorld], numbers, length, false)
   assign(parts, eid, Id.LocalToWorld, numbers)
-  let at = 17
-  for (const id of present) assign(parts, eid, id, numbers.slice(at, (at += sizeOf(id))))
+  let at = VALUES_AT
+  for (const id of present) {
+    assign(parts, eid, id, numbers.slice(at, at + sizeOf(id)))
+    at += sizeOf(id)
+  }
 }
 
 /** What stands for LocalToWorld in a snapshot's list, and carries the components in `extras` too. */

@@ -37,8 +37,8 @@ function restoreStructure({ entities }: TransformState, eid: EntityId, listed: n
 function takeInValues(state: TransformState, eid: EntityId, listed: number, savedParent: EntityId): void {
   const { entities, parenting, storage } = state
   const parent = entities.has(eid, Id.Parent) ? savedParent : 0
-  for (const source of has(listed, Id.Parent) ? parenting.sources : []) {
-    if (source.parentOf(eid) !== parent) source.reparented(eid, parent)
+  if (has(listed, Id.Parent)) {
+    for (const source of parenting.sources) if (source.parentOf(eid) !== parent) source.reparented(eid, parent)
   }
   for (const id of idsIn(entities.mask[eid] & listed)) {
     if (id !== Id.Parent && SHAPES[id] !== MATRIX) assign(state, eid, id, readValue(storage, id, eid, value))
@@ -62,7 +62,7 @@ export function loadValues(
   const eids = placed.map(({ id }) => targets.get(id)!)
   const listed = maskOf(entities, components)
   const extras = components.reduce((mask: number, component) => mask | extrasOf(component), 0)
-  const carried = extras && (extras | (1 << Id.LocalToWorld)) & ~listed
+  const carried = extras ? (extras | (1 << Id.LocalToWorld)) & ~listed : 0
   // These two are read aside: a bridged relation would put Parent back, and a carrier would run observers.
   const parents = { value: tagAsEntityIds<EntityId[]>([]) }
   const records = { byEntity: tagAsFloatLists<number[][]>([]) }

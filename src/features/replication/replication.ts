@@ -70,7 +70,9 @@ export function trackFullUpdates(world: World, tag: object, components: readonly
   const state = stateOf(world)
   const gained = new Set<EntityId>()
   for (const component of [tag, ...components]) {
-    state.entities.hooks.watch(component, (eid, isPresent) => isPresent && gained.add(eid))
+    state.entities.hooks.watch(component, (eid, isPresent) => {
+      if (isPresent) gained.add(eid)
+    })
   }
   return () => {
     const live = [...gained].filter((eid) => state.entities.isLive(eid))

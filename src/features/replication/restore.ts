@@ -37,7 +37,11 @@ function findEntities(entities: Entities, snapshot: Snapshot, ids: Ids, keepsIds
   }
   const made = spawnAllOrNone(entities, missing.size, (eids) => eids)
   // An entity gets its old id back where that is among the new ones.
-  const spare = made.filter((eid) => !(missing.delete(eid) && found.set(eid, eid)))
+  const spare: EntityId[] = []
+  for (const eid of made) {
+    if (missing.delete(eid)) found.set(eid, eid)
+    else spare.push(eid)
+  }
   for (const saved of missing) found.set(saved, spare.shift()!)
   for (const [saved, eid] of found) ids.set(saved, eid)
 }
@@ -89,6 +93,7 @@ export function restoreSnapshot(
   const snapshot = readSnapshot(bytes, components)
   const ids: Ids = idMap ?? new Map()
   findEntities(entities, snapshot, ids, !idMap)
+  // An observer may remove an entity and reuse its id. bitECS then has another list of components for that id.
   const lists = snapshot.entities.map(({ id }) => componentsOf(world, ids.get(id)!))
   const isAlive = ({ id }: SavedEntity, index: number): boolean => componentsOf(world, ids.get(id)!) === lists[index]
 
@@ -97,7 +102,9 @@ export function restoreSnapshot(
     const targets = new Map(ids)
     // A saved id from outside the snapshot must not come to mean an entity that stands for another.
     for (const eid of ids.values()) if (!ids.has(eid)) targets.set(eid, NO_ENTITY)
-    snapshot.entities.forEach((saved, index) => isAlive(saved, index) || targets.set(saved.id, 0))
+    snapshot.entities.forEach((saved, index) => {
+      if (!isAlive(saved, index)) targets.set(saved.id, 0)
+    })
     loadValues(state, components, snapshot, targets)
     announceEdits(state, errors)
   }
@@ -106,8 +113,9 @@ export function restoreSnapshot(
   const users = components.filter((component) => !entities.stores.includes(component) && !extrasOf(component))
   let hasEdited = false
   snapshot.entities.forEach((saved, index) => {
+    if (!isAlive(saved, index)) return
     const eid = ids.get(saved.id)!
-    for (const [component, isWanted] of isAlive(saved, index) ? usersComponents(world, saved, users, ids) : []) {
+    for (const [component, isWanted] of usersComponents(world, saved, users, ids)) {
       if (!isAlive(saved, index)) return
       if (hasComponent(world, eid, component) === isWanted) continue
       hasEdited = true

@@ -3,7 +3,7 @@ import { isRelation, type EntityId, type Relation } from 'bitecs'
 import { createSoADeserializer } from 'bitecs/serialization'
 import { TransformError } from '../../errors/errors.js'
 
-export interface SavedPair {
+interface SavedPair {
   readonly relation: Relation<unknown>
   readonly target: EntityId
   /** The fields of the relation's store, in the order of `fieldsOfPair`. */
@@ -24,6 +24,7 @@ export interface Snapshot {
 
 type Column = ArrayLike<unknown>
 
+/** Each with its name in `DataView`, its bytes, and bitECS's tag for a plain array of it. */
 const NUMBER_TYPES = [
   ['Int8', 1, 'i8'],
   ['Uint8', 1, 'u8'],
@@ -46,8 +47,11 @@ export function fieldsOfPair(pair: object): number[][] {
 
 function readEntities(view: DataView, components: readonly object[]): { entities: SavedEntity[]; end: number } {
   let at = 0
-  const read = (type: (typeof NUMBER_TYPES)[number][0] | 'Float64', bytes: number): number =>
-    view[`get${type}`]((at += bytes) - bytes)
+  const read = (type: (typeof NUMBER_TYPES)[number][0] | 'Float64', bytes: number): number => {
+    const value = view[`get${type}`](at)
+    at += bytes
+    return value
+  }
   const readField = (field: Column, isWholeStore: boolean): number => {
     const [type, bytes] = NUMBER_TYPES.find(([name, , tag]) =>
       isWholeStore ? tag === 'ref' && holdsIds(field) : field.constructor.name === `${name}Array` || hasTag(field, tag),

@@ -105,10 +105,13 @@ export class SkinRegistry implements Feature {
   /** Returns whether the entity has a skin. */
   setCulled(eid: EntityId, isCulled: boolean): boolean {
     const skin = this.skins.get(eid)
-    if (skin) this.schedule.setCulled(skin.slot, isCulled)
-    else if (this.templates.has(eid)) this.templates.get(eid)!.isCulled = isCulled
-    else return false
-    return true
+    if (skin) {
+      this.schedule.setCulled(skin.slot, isCulled)
+      return true
+    }
+    const template = this.templates.get(eid)
+    if (template) template.isCulled = isCulled
+    return template !== undefined
   }
 
   /** A view of the palette for the user to keep. */
@@ -116,7 +119,8 @@ export class SkinRegistry implements Feature {
     if (skin.lent) return skin.lent
     this.lentSkins.set(skin.slot, skin)
     this.schedule.watch(skin.slot)
-    return (skin.lent = view ?? skin.palette.slice())
+    skin.lent = view ?? skin.palette.slice()
+    return skin.lent
   }
 
   compute({ offset, bindPose, joints, palette, lent }: Skin): void {
@@ -181,7 +185,7 @@ export class SkinRegistry implements Feature {
   }
 
   transformLost(joint: EntityId): void {
-    for (let use; (use = this.jointUses.find(joint)) >= 0;) {
+    for (let use = this.jointUses.find(joint); use >= 0; use = this.jointUses.find(joint)) {
       this.jointUses.set(use, 0)
       const eid = this.skinnedEntities[use]
       this.lostJoints.set(eid, (this.lostJoints.get(eid) ?? new Set<EntityId>()).add(joint))

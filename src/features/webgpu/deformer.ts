@@ -130,8 +130,9 @@ class MeshDeformer implements Deformer {
   private upload(instances: number, room: number): GPUBindGroup {
     const { device, records, uploads } = this
     const index = this.dispatches++
-    if (!(uploads[index]?.buffer.size >= records.bytesEach * instances)) {
-      uploads[index]?.buffer.destroy()
+    const old: Upload | undefined = uploads[index]
+    if (!old || old.buffer.size < records.bytesEach * instances) {
+      old?.buffer.destroy()
       uploads[index] = {
         buffer: device.createBuffer({
           size: records.bytesEach * room,
@@ -141,7 +142,8 @@ class MeshDeformer implements Deformer {
     }
     const upload = uploads[index]
     device.queue.writeBuffer(upload.buffer, 0, records.floats, 0, 4 * records.vectors * instances)
-    return (upload.bindings ??= this.bind(upload.buffer))
+    upload.bindings ??= this.bind(upload.buffer)
+    return upload.bindings
   }
 
   private bind(records: GPUBuffer): GPUBindGroup {
@@ -158,6 +160,7 @@ class MeshDeformer implements Deformer {
  * morph weights are those of `getMorphWeights`. It computes the palettes itself, so `skinMatrixSystem` is not needed.
  */
 export function createDeformer(world: World, device: GPUDevice, mesh: DeformableMesh): Deformer {
+  // Throws for a world that has no transforms.
   stateOf(world)
   if (!device?.limits || !device.queue)
     throw new TransformError('bad-value', `Pass createDeformer a GPUDevice, not ${show(device)}.`)

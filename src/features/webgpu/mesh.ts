@@ -90,7 +90,7 @@ export function packMesh(mesh: DeformableMesh, maxBytes: number): PackedMesh {
   const vertexCount = positions?.length / 3
   if (!isCount(vertexCount) || vertexCount === 0)
     throw meshError(`positions must hold three numbers a vertex, but is ${show(positions)}`)
-  if (!joints !== !weights) throw meshError('joints and weights must come together')
+  if (Boolean(joints) !== Boolean(weights)) throw meshError('joints and weights must come together')
   if (!Array.isArray(morphTargets)) throw meshError(`morphTargets must be an array, but is ${show(morphTargets)}`)
   const targetsAt = SHAPE_FLOATS + (joints ? 8 : 0)
   const vertexFloats = targetsAt + SHAPE_FLOATS * morphTargets.length
@@ -111,8 +111,9 @@ export function packMesh(mesh: DeformableMesh, maxBytes: number): PackedMesh {
   packShape(packed, 0, mesh, '')
   if (joints && weights) packed.jointCount = packSkin(packed, joints, weights)
   for (const [index, target] of (morphTargets as readonly MorphTarget[]).entries()) {
-    const shape =
-      Object(target) !== target || 'length' in target ? { positions: (target ?? null) as ArrayLike<number> } : target
+    const isList = Object(target) !== target || 'length' in target
+    // A missing target is a fault, where `undefined` would pass for a list that was left out.
+    const shape = isList ? { positions: (target ?? null) as ArrayLike<number> } : target
     packShape(packed, targetsAt + SHAPE_FLOATS * index, shape, `morphTargets[${index}].`)
   }
   return packed

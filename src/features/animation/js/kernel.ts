@@ -6,6 +6,7 @@ import { addChange, blend, copy, subtract } from './blend.js'
 import { wordAt, type Memory } from './memory.js'
 import { compose, sample, sampleBlocks } from './sample.js'
 
+// In arrays, as passing a number may allocate it.
 const FIRST_FRAME = new Float32Array(1)
 const time = new Float32Array(1)
 const weight = new Float32Array(1)
@@ -16,8 +17,9 @@ function write(memory: Memory, tables: number, pose: number, slots: number): voi
   for (let entry = wordAt(memory, tables, Tables.Vectors); entry < end; entry += Driven.Length) {
     const channel = wordAt(memory, entry, Driven.Channel)
     const slot = wordAt(memory, slots, channel >> 2)
+    if (!slot) continue
     const stride = wordAt(memory, entry, Driven.Stride)
-    const fields = slot && words[entry + Driven.Fields]
+    const fields = words[entry + Driven.Fields]
     for (let field = 0; fields >> field; field++)
       if (fields & (1 << field)) floats[slot + field * stride] = floats[pose + channel + field]
   }

@@ -1,4 +1,4 @@
-// The twin of ../assembly/sample.ts, a lane at a time. Times come by their place, as passing a number may allocate it.
+// The twin of ../assembly/sample.ts, a lane at a time. A time comes in an array, as passing a number may allocate it.
 import { quat } from 'gl-matrix'
 import { EULER_ORDERS } from '../../../components/catalog.js'
 import { Header } from '../../../components/ids.js'
