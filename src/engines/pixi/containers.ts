@@ -33,7 +33,7 @@ export interface Container extends PixiContainer {
   destroy(): void
 }
 
-/** All that read the local values. The rest of PixiJS goes through these. */
+/** The members of a Container that read its local values. The rest of PixiJS goes through these. */
 const READERS = ['x', 'y', 'position', 'rotation', 'scale', 'skew', 'getGlobalPosition']
 
 const override = defineOverrides<Container>(READERS, () => ({ updateLocalTransform(): void {} }))

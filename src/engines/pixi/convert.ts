@@ -19,6 +19,7 @@ function findRoots(roots: readonly PixiObject[], cameras: WeakSet<PixiObject>, s
     while (object && !skip?.(object)) object = parents.get(object)
     return object !== undefined
   }
+  // Also visits the children that are added on the way.
   for (const object of parents.keys()) {
     const { children } = Object(object) as Partial<PixiContainer>
     if (!Array.isArray(children)) continue

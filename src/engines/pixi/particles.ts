@@ -26,7 +26,7 @@ export function readParticle(particle: PixiParticle, out: Float64Array): void {
 
 export function writeParticle(
   particle: PixiParticle,
-  holder: PixiObject | null,
+  container: PixiObject | null,
   values: Float64Array,
   old: Float64Array,
 ): void {
@@ -35,13 +35,13 @@ export function writeParticle(
   particle.rotation = values[Flat.Rotation]
   particle.scaleX = values[Flat.ScaleX]
   particle.scaleY = values[Flat.ScaleY]
-  if (!holder) return
+  if (!container) return
   // A container uploads what is not dynamic only when it is told to.
-  const { position, rotation, vertex } = (holder as ParticleContainer)._properties
+  const { position, rotation, vertex } = (container as ParticleContainer)._properties
   const isResized = values[Flat.ScaleX] !== old[Flat.ScaleX] || values[Flat.ScaleY] !== old[Flat.ScaleY]
   const isTurned = values[Flat.Rotation] !== old[Flat.Rotation]
   if (!position.dynamic || (isTurned && !rotation.dynamic) || (isResized && !vertex.dynamic))
-    (holder as ParticleContainer).update()
+    (container as ParticleContainer).update()
 }
 
 export function removeParticle(particle: PixiParticle): void {
@@ -51,7 +51,7 @@ export function removeParticle(particle: PixiParticle): void {
 }
 
 /** Whether the container, if it is known, uploads positions and rotations by itself. */
-export function uploadsPlaces(holder: PixiObject | null): boolean {
-  const properties = (holder as ParticleContainer | null)?._properties
+export function uploadsPlaces(container: PixiObject | null): boolean {
+  const properties = (container as ParticleContainer | null)?._properties
   return !properties || (properties.position.dynamic && properties.rotation.dynamic)
 }

@@ -42,7 +42,7 @@ function describe(node: PlayCanvasNode): NodeSpec {
     return { live, world: readNumbers(world, 'its world matrix', 16), caveat }
   }
   if (!node.scaleCompensation || !node.parent) return { live }
-  // ParentScaleInverse is the same only under uniformly scaled grandparents, which the walker checks against the engine's result.
+  // ParentScaleInverse matches this only under evenly scaled grandparents, so `world` is given to check it by.
   return {
     live,
     cancels: readXyz(node.parent.getLocalScale(), "its parent's scale"),

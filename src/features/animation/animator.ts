@@ -8,7 +8,7 @@ import type { PoseTarget } from './pose-target.js'
 import { RootMotion } from './root-motion.js'
 import { findLowest, inBlendOrder, UNMASKED, type Tier } from './tiers.js'
 
-/** Each new fade starts the old ones again, so without this a run of them would keep every clip for good. */
+/** A clip this faint leaves at once. Each new fade restarts the old ones, so a run of fades would keep it for good. */
 const UNSEEN_WEIGHT = 1e-5
 
 const secondsToLeave = ({ weight }: Playback, seconds: number): number => (weight < UNSEEN_WEIGHT ? 0 : seconds)
@@ -70,7 +70,7 @@ export class Animator {
       target.reserve(binding)
       return new Playback(binding, owner, ++this.serial)
     })
-    // `push` would take room for 17.
+    // V8 would grow the array to 17 places on a `push`, for each animator of an army.
     this.playbacks = this.playbacks.concat(playback)
     return playback
   }

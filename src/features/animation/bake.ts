@@ -66,8 +66,8 @@ function mapRows(keys: Float32Array, times: Float32Array): RowMap {
   return { keys, keyOf, spansKeys }
 }
 
-// The rows that run from key to key need no sampling of the curve.
-// The two quick ways for them are small loops of their own, so that a first clip does not wait long for V8 to optimise them.
+// A row that runs from key to key is fitted straight from those. The two quick ways for that are small loops of their
+// own, so that a first clip does not wait long for V8 to optimise them.
 
 function fitLines(curve: Curve, { keyOf, spansKeys }: RowMap, out: Float32Array, at: number, rowWords: number): void {
   const { values } = curve.track

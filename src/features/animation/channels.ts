@@ -18,7 +18,7 @@ export interface Channel {
   readonly first: number
 }
 
-/** Rotation or PostRotation, for those two and for their Euler angles. Otherwise 0. */
+/** The factor of Rotation · PostRotation that a quaternion is, or that Euler angles give. Otherwise 0. */
 export function factorOf(id: ChannelId): Id {
   if (id >= Id.RotationEulerXYZ) return id < Id.PostRotationEulerXYZ ? Id.Rotation : Id.PostRotation
   return id === Id.Rotation || id === Id.PostRotation ? id : 0

@@ -167,7 +167,7 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
   return track
 }
 
-/** Copies every track, or with `sharesTracks` only those that have not been through here. */
+/** Checks and copies a clip. With `sharesTracks`, a track that an earlier check made is used as it is. */
 export function checkClip(definition: ClipDefinition & Partial<Omit<Clip, 'tracks'>>, sharesTracks = false): Clip {
   const {
     name = '',

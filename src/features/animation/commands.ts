@@ -86,7 +86,7 @@ export class CommandList {
     })
   }
 
-  /** Keeps room for a playback as long as its owner lasts, awake or not, so that neither waking nor a frame can run out. */
+  /** Keeps room for a playback while its owner lasts, awake or not, so that neither waking nor a frame can run out. */
   reserveFor(owner: Owner, rig: Rig): void {
     this.resize(this.reserved + 1)
     owner.onRelease(this.giveBack)

@@ -17,6 +17,7 @@ export class Frame implements AnimatorContext {
   clipsChanged: AnimatorContext['clipsChanged']
   readonly clocks: Clocks
   readonly commands: CommandList
+  /** The animators that time, or a call, may have changed. */
   private readonly awake: Animator[] = []
   /** Those that need more than their clocks in this frame. */
   private readonly unfinished: Animator[] = []
@@ -70,7 +71,7 @@ export class Frame implements AnimatorContext {
     return batches.firstPose
   }
 
-  /** First for all, since a clip that goes may change the components of an entity that another animator poses. */
+  /** All clocks run before any pose, as a clip that goes may change the components that another animator writes. */
   private advance(): void {
     const { awake, clocks } = this
     const { entities } = this.parts

@@ -7,6 +7,7 @@ import { nameOf, type Track } from './clip.js'
 import type { Curve } from './curves.js'
 import type { NodeFinder } from './node-finder.js'
 
+// As in `Drive.fields`.
 export const ALL_FIELDS = 0b1111
 export const ALL_AXES = 0b111
 
@@ -29,6 +30,7 @@ export interface Product {
   readonly someAxes: Drive | undefined
 }
 
+/** The number of a channel that one curve is sampled into. */
 export interface Lane {
   readonly channel: Channel
   readonly field: number

@@ -4,9 +4,11 @@ import type { Xyz } from '../../maths/vectors.js'
 import type { Drive } from './match.js'
 import { WHOLE_ROTATION } from './channels.js'
 
+/** Fewer are too few to judge by. */
 const MIN_BONES = 4
-/** Skeletons of other builds differ by less. */
+/** A bone that is further off points along another axis. Skeletons that differ only in proportions stay within it. */
 const MAX_ANGLE = Math.PI / 4
+/** Of the bones, that may be so far off. */
 const MAX_SHARE = 1 / 3
 
 /** Where a glTF, FBX or three.js node rests in its parent, unless that is at its origin. */

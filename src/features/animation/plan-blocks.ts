@@ -5,10 +5,12 @@ import { Block } from './format.js'
 
 /** A block is split while its shared time line takes this many times the room of its curves' own keys. */
 const MAX_GROWTH = 8
+/** So many more keys are not worth a split. */
 const SMALL_BLOCK_KEYS = 50_000
 
 export interface PlannedBlock {
   readonly curves: readonly Curve[]
+  /** Of each row's polynomial: 1, 2 or 4. */
   readonly terms: number
   /** Where each row starts. */
   readonly times: Float32Array

@@ -27,6 +27,7 @@ const NO_OPTIONS = {}
 function beginCall(world: World, eid: EntityId, call: string, options: PlayOptions, known: object): Animator {
   checkOptions(eid, options)
   warnOfIgnoredOptions(animatorsOf(world), call, options, known)
+  // A mask follows the parents, which a bridged relation may have changed.
   if (options.mask !== undefined) currentStateOf(world)
   return animatorOf(world, eid)
 }

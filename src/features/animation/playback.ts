@@ -137,7 +137,7 @@ export class Playback {
     this.shownWeight = this.weight * this.fadeOutShare
   }
 
-  /** Shortens a step to end where its weight next bends, and keeps it fine while the weight changes. */
+  /** Ends a step where a fade next starts or ends, and keeps it short during one. */
   limit(step: Step): void {
     const { fadeLeft } = this
     if (fadeLeft > 0) step.seconds = Math.min(step.seconds, fadeLeft, Math.max(FINE_STEP, this.fadeLength / FINE_STEPS))
@@ -164,7 +164,10 @@ export class Playback {
     this.meanWeight = (weight + this.weight) / 2
   }
 
-  /** The second half: goes by `distance`. `heading` is its sign, even in a step of no length. Returns whether the clip just ended. */
+  /**
+   * The second half of a step: goes by `distance`, and returns whether the clip has just ended. `heading` is the way
+   * that it goes, even in a step of no length.
+   */
   move(heading: number): boolean {
     const { hasEnded } = this
     if (heading !== 0) this.runsBackwards = heading < 0

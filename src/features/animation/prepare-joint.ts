@@ -63,7 +63,7 @@ export function restoreComposite(parts: EditingParts, eid: EntityId, { id, matri
 /** Pivots and PostRotation count only through their composite. */
 function addComponent({ entities }: EditingParts, eid: EntityId, id: Id): void {
   entities.add(eid, id)
-  // A stand-in of keepWorld's must stay while the clip needs it.
+  // `keepWorld` may have added it, and must not take it off while the clip needs it.
   if (has(SCALE_PARTS, id)) scaleFormsOf(entities.world).written(eid, id)
   if (!has(RULES[Stage.TrsToLocalToWorld].inputs, id) && compositeOf(id)) entities.add(eid, compositeOf(id))
 }

@@ -29,6 +29,7 @@ export class AnimatorRegistry implements Feature, JointContext {
   readonly frame: Frame
   /** By clip: the problems that the user was told of. */
   readonly warned = new WeakMap<Clip, Set<string>>()
+  /** The warnings of unknown options that were given. */
   readonly ignoredOptions = new Set<string>()
   readonly rigs: Rigs
   private readonly arena: Arena

@@ -16,7 +16,7 @@ export interface JointContext {
   readonly morphs: MorphWeights
 }
 
-/** Beside the bits of the driven fields: some clip drives the channel, or reads its rest value. */
+/** A bit above those of the driven fields: some clip drives the channel, or reads its rest value. */
 const IN_USE = 0b10000
 /** The components other than Rotation that have a part in a joint's rotation. */
 const SPLIT_ROTATION =
@@ -142,6 +142,7 @@ export class RestPose {
     })
   }
 
+  /** Gives the entities what a new clip needs, and notes the values that no clip drove `before`. */
   private take(binding: Binding, before: Uint8Array): void {
     const { eids, rig } = this
     for (const drive of binding.drives) {

@@ -29,7 +29,7 @@ export interface Binding extends Match {
 export class Rig {
   readonly finder: NodeFinder
   readonly channels = new Channels()
-  /** Each keeps room in step with `channels`, and is called before a clip starts. */
+  /** Called before a clip starts, for whatever needs more room as `channels` grows. */
   readonly reservers = new Set<() => void>()
   private readonly bindings = new ListMap<Clip, Binding>()
 

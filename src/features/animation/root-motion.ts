@@ -23,7 +23,7 @@ function turn(vector: Float64Array, m: Float64Array): void {
   for (let row = 0; row < 3; row++) vector[row] = m[row] * x + m[4 + row] * y + m[8 + row] * z
 }
 
-/** Sets `out`, from the space of `eid`'s parent to `entity`'s. Returns whether the one is under the other. */
+/** Sets `out`, from the space of `eid`'s parent to `entity`'s. Returns whether `eid` is under `entity`. */
 export function findParentSpace(parts: EditingParts, entity: EntityId, eid: EntityId, out: Float64Array): boolean {
   const values = currentValues(parts)
   mat4.identity(out)

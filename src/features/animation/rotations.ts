@@ -25,7 +25,7 @@ export interface RestRotation {
   readonly values: ReadonlyMap<Id, Float64Array>
 }
 
-/** A joint whose receiver the kernel has given the whole rotation, which is not yet all there is to do. */
+/** A joint whose receiver the kernel has given the whole rotation, for `splitRotation` to finish. */
 export interface SplitJoint {
   readonly eid: EntityId
   readonly receiver: Id
@@ -102,7 +102,7 @@ export function restoreFactor(parts: EditingParts, eid: EntityId, id: Id, { valu
   assign(parts, eid, euler, values.get(euler) ?? turnToQuaternion(angles, values.get(id)!, eulerOrderOf(euler)))
 }
 
-/** Takes the other factor out of the receiver, and gives what is left to its angles, as near to the old ones as it can. */
+/** Takes the other factor out of the receiver, and gives what is left to its angles, as near the old ones as it can. */
 export function splitRotation(storage: Storage, joint: SplitJoint): void {
   const { eid, receiver, euler, otherEuler } = joint
   let inverse = joint.otherInverse

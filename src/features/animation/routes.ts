@@ -14,6 +14,7 @@ import { countsPostRotation, isSameRotation, type SplitJoint } from './rotations
 
 const NO_ROTATION = newQuaternion()
 
+/** Made anew whenever the animator's clips, or its entities' components, change. */
 export class Routes {
   canPlayDirectly = true
   /** The bitset words of the driven entities, each with its bits. Only manual change detection needs them. */

@@ -1,7 +1,7 @@
 // Which of an animator's clips are averaged with each other, and which cover others.
 import type { Playback } from './playback.js'
 
-/** The clips of one layer that share their weights out. Tiers of a higher rank cover those of a lower one. */
+/** The clips of one layer that are averaged by their weights. Tiers of a higher rank cover those of a lower one. */
 export interface Tier {
   readonly maskKey: string
   readonly rank: number
@@ -9,7 +9,7 @@ export interface Tier {
 
 export const UNMASKED: Tier = { maskKey: '', rank: 0 }
 
-/** Whether two clips share their weights out, rather than one covering the other. */
+/** Whether two playbacks are averaged. An additive one never is. */
 export function isSameTier(a: Playback, b: Playback): boolean {
   return a.layer === b.layer && a.tier === b.tier && !a.isAdditive && !b.isAdditive
 }
@@ -19,7 +19,7 @@ export function inBlendOrder(a: Playback, b: Playback): number {
   return a.layer - b.layer || (a.isAdditive ? 0 : a.tier.rank - b.tier.rank) || a.serial - b.serial
 }
 
-/** Those in tiers that cover no other tier on any node. `playbacks` are of one layer, in blend order. */
+/** The playbacks in tiers that cover no other tier on any node. `playbacks` are of one layer, in blend order. */
 export function findLowest(playbacks: readonly Playback[]): Playback[] {
   const blended = playbacks.filter(({ isAdditive }) => !isAdditive)
   if (blended.every(({ tier }) => tier === blended[0].tier)) return blended

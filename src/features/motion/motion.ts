@@ -4,6 +4,7 @@ import { show, TransformError } from '../../errors/errors.js'
 import { currentStateOf } from '../../hierarchy/helper-call.js'
 import { motionOf, type MotionRegistry } from './registry.js'
 
+/** In an array, as passing a number may allocate it. */
 const share = new Float64Array(1)
 
 function requireNoStep(world: World, caller: string): MotionRegistry {

@@ -7,7 +7,7 @@ import { createSkinTwin, type SkinKernel } from './twin.js'
 /** The skins' share of the world's memory. Offsets and counts are in joints. */
 export class Palettes {
   readonly matrices: Float32Array
-  /** In step with `matrices`. */
+  /** The entity of each of `matrices`. */
   readonly joints: Int32Array
   readonly inverseBinds: Float32Array
   private readonly kernel: SkinKernel

@@ -64,13 +64,13 @@ export class SkinRegistry implements Feature {
   private readonly templates = new Map<EntityId, Template>()
   /** The templates whose entities have lost the tag. They get their room later, so that untagging cannot fail. */
   private readonly untagged = new Set<EntityId>()
-  /** Whether it is worth trying to place those. */
+  /** Whether a template was untagged, or room was freed, since the last try at placing those. */
   private mayPlace = false
   /** By slot. */
   private readonly lentSkins = new Map<number, Skin>()
   private readonly moved: MoveLog
   private readonly jointUses: EntityReferences
-  /** In step with the palettes: the skinned entity. */
+  /** By place in the palettes. */
   private readonly skinnedEntities: Int32Array
   /** By skinned entity: the joints that it has lost since the last frame. */
   private readonly lostJoints = new Map<EntityId, Set<EntityId>>()

@@ -40,6 +40,7 @@ const SKINNING = /* wgsl */ `
   }
 `
 
+/** The shader names `instances` even where it reads none, as an automatic layout drops the bindings that go unused. */
 export function createShader(mesh: PackedMesh, { paletteAt, vectors }: InstanceLayout): string {
   const { vertexCount, vertexFloats, targetCount, jointCount } = mesh
   return /* wgsl */ `
