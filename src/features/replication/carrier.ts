@@ -2,6 +2,7 @@
 // The scale components that `keepWorld` may add therefore travel behind the numbers of LocalToWorld, whose record has
 // a length of its own: first their mask, and then their values. An entity that has none of them adds nothing.
 import { removeComponent, type EntityId } from 'bitecs'
+import { toEntityId } from '../../ecs/matrix-view.js'
 import { idsIn, NAMES, SHAPES } from '../../components/catalog.js'
 import { Id } from '../../components/ids.js'
 import { tagAsFloatLists } from '../../ecs/internals.js'
@@ -45,14 +46,14 @@ export function unpack(parts: EditingParts, eid: EntityId, extras: number, numbe
 
 /** What stands for LocalToWorld in a snapshot's list, and carries the components in `extras` too. */
 export function createCarrier(parts: EditingParts, extras: number): object {
-  const toId = (key: string | symbol): number => (typeof key === 'string' ? Number(key) : NaN)
   const byEntity = new Proxy(tagAsFloatLists([]), {
-    get: (target, key): unknown => (toId(key) >= 0 ? pack(parts, toId(key), extras) : Reflect.get(target, key)),
+    get: (target, key): unknown =>
+      toEntityId(key) >= 0 ? pack(parts, toEntityId(key), extras) : Reflect.get(target, key),
     set(_target, key, numbers: number[]): boolean {
-      if (!parts.entities.isLive(toId(key))) return true
-      unpack(parts, toId(key), extras, numbers)
+      if (!parts.entities.isLive(toEntityId(key))) return true
+      unpack(parts, toEntityId(key), extras, numbers)
       // A snapshot of a list with LocalToWorld itself has added this in its place.
-      removeComponent(parts.entities.world, toId(key), carrier)
+      removeComponent(parts.entities.world, toEntityId(key), carrier)
       finishEdit(parts)
       return true
     },

@@ -15,13 +15,12 @@ import { spawnAllOrNone } from '../../ecs/lifetimes.js'
 import { finishChange } from '../../ecs/queries.js'
 import { show, TransformError } from '../../errors/errors.js'
 import { announceEdits, currentStateOf } from '../../hierarchy/helper-call.js'
+import { REMOVED_PARENT } from '../../hierarchy/parenting.js'
 import { extrasOf } from './carrier.js'
 import { loadValues, maskOf } from './load-values.js'
 import { fieldsOfPair, holdsIds, readSnapshot, type SavedEntity, type Snapshot } from './snapshot-format.js'
 
 type Ids = Map<EntityId, EntityId>
-
-const NO_ENTITY = 0xffffffff
 
 /** Fills `ids` with a live entity for each saved one. */
 function findEntities(entities: Entities, snapshot: Snapshot, ids: Ids, keepsIds: boolean): void {
@@ -101,7 +100,7 @@ export function restoreSnapshot(
   function load(): void {
     const targets = new Map(ids)
     // A saved id from outside the snapshot must not come to mean an entity that stands for another.
-    for (const eid of ids.values()) if (!ids.has(eid)) targets.set(eid, NO_ENTITY)
+    for (const eid of ids.values()) if (!ids.has(eid)) targets.set(eid, REMOVED_PARENT)
     snapshot.entities.forEach((saved, index) => {
       if (!isAlive(saved, index)) targets.set(saved.id, 0)
     })
