@@ -2,26 +2,15 @@
 import { warnOnce } from '../../errors/notices.js'
 import { isMirrored } from '../../maths/axes.js'
 import type { Owner } from '../../memory/owner.js'
-import { playsAlone } from '../animation/commands.js'
-import type { Playback } from '../animation/playback.js'
 import type { CrowdState } from './crowd.js'
 import { Side } from './format.js'
-import { findHeaviest } from './heaviest.js'
 import { Pointer, POSE_AT, PoseSource } from './layout.js'
 import { chooseLevel, isChosen } from './levels.js'
 import { NONE, type Member } from './member.js'
 import type { CrowdRegistry } from './registry.js'
+import { findShare, findSharedPose, share } from './sharing.js'
 import { Texels } from './texels.js'
-
-/** Past the distance for sharing, a member's own pose gives way over this much more of that distance. */
-const EASING = 0.25
-
-/** Where the camera is, in world space. */
-export interface Viewpoint {
-  readonly position: Float64Array
-  /** Levels of detail are chosen by the distance over this. */
-  zoom: number
-}
+import { distance, measure, ORIGIN, type Viewpoint } from './viewpoint.js'
 
 /** How many instances to draw: those in view come first, and after them those that only cast shadows. */
 export interface Counts {
@@ -31,10 +20,6 @@ export interface Counts {
 
 /** For `sides`: a look's 1 is plain, its −1 is mirrored, and its 0 is hidden. */
 const sideBit = (side: number): number => (side > 0 ? Side.Plain : side < 0 ? Side.Mirrored : 0)
-
-const ORIGIN = [0, 0, 0]
-const distance = new Float64Array(1)
-const share = new Float64Array(1)
 
 export class Records {
   readonly texels: Texels
@@ -93,18 +78,6 @@ export class Records {
     return true
   }
 
-  /** Sets `distance[0]`, from the camera to a point in a member's space. */
-  private measure({ position }: Viewpoint, root: number, point: readonly number[]): void {
-    const { worlds } = this.registry
-    let square = 0
-    for (let axis = 0, at = 16 * root; axis < 3; axis++, at++) {
-      const way =
-        worlds[at] * point[0] + worlds[at + 4] * point[1] + worlds[at + 8] * point[2] + worlds[at + 12] - position[axis]
-      square += way * way
-    }
-    distance[0] = Math.sqrt(square)
-  }
-
   private tryToWrite(selected: Int32Array, count: number, inView: number, viewpoint: Viewpoint): boolean {
     const { texels, counts } = this
     const { recordsAt, recordTexels, levels } = this.crowd.layout
@@ -127,7 +100,7 @@ export class Records {
       const member = this.registry.memberOf[selected[index]]!
       const start = recordsAt + index * recordTexels
       if (member.isStale) member.refresh()
-      this.findShare(member, viewpoint)
+      findShare(member, viewpoint)
       if (isFrame || member.frame !== frame || !this.borrow(member, 4 * start)) {
         this.writeLooks(member, 4 * start)
         if (!this.writePose(member, 4 * start)) return false
@@ -187,8 +160,9 @@ export class Records {
   private writePose(member: Member, record: number): boolean {
     const { texels } = this
     const { poser, palettes, layout, isLean } = this.crowd
-    const playbacks = member.animator?.playbacks ?? NONE
-    const shared = share[0] > 0 ? this.findShared(member, playbacks) : -1
+    const playbacks = isLean && member.animator ? member.animator.playbacks : NONE
+    // Other cameras come in the middle of a render, which may still need the table's texture as it is.
+    const shared = share[0] > 0 ? findSharedPose(member, this === this.crowd.records) : -1
     if (shared < 0) share[0] = 0
     if (share[0] === 1) return this.point(member, record, shared, PoseSource.Table)
     const isAtRest = isLean && playbacks.length === 0
@@ -215,26 +189,6 @@ export class Records {
       floats[own + at] += share[0] * (table[shared + at] - floats[own + at])
   }
 
-  /** Sets `share[0]`: how far the member's own pose gives way to a shared one. */
-  private findShare({ root, animator }: Member, viewpoint: Viewpoint): void {
-    const { table, sharePosesBeyond, isLean } = this.crowd
-    share[0] = 0
-    if (!table || !animator?.playbacks.length) return
-    this.measure(viewpoint, root, ORIGIN)
-    if (!(distance[0] > sharePosesBeyond)) return
-    // A full member's joints may have been moved by hand.
-    if (isLean && playsAlone(animator.playbacks)) share[0] = 1
-    else share[0] = Math.min((distance[0] - sharePosesBeyond) / (EASING * sharePosesBeyond), 1)
-  }
-
-  /** The member's pose in the table, or −1. */
-  private findShared(member: Member, playbacks: readonly Playback[]): number {
-    const heaviest = playsAlone(playbacks) ? playbacks[0] : findHeaviest(playbacks)
-    // Other cameras come in the middle of a render, which may still need the table's texture as it is.
-    const mayGrow = this === this.crowd.records
-    return heaviest ? this.crowd.table!.find(heaviest, member.animator!.rootMotion, mayGrow) : -1
-  }
-
   private point(member: Member, record: number, start: number, source: PoseSource): true {
     const { floats } = this.texels
     const pointer = record + 4 * POSE_AT
@@ -253,7 +207,7 @@ export class Records {
     const { levels } = this.crowd.layout
     for (let at = 0; at < switches.length; at++) {
       const eid = member.entityOf(switches[at].node)
-      this.measure(viewpoint, eid || member.root, eid ? ORIGIN : switches[at].origin)
+      measure(viewpoint, this.registry.worlds, eid || member.root, eid ? ORIGIN : switches[at].origin)
       distance[0] /= viewpoint.zoom
       member.levels[at] = chooseLevel(switches[at], distance, member.levels[at])
     }

@@ -1,5 +1,5 @@
 import { Matrix4, type ArrayCamera, type Camera, type PerspectiveCamera } from 'three'
-import type { Viewpoint } from '../../../features/crowd/records.js'
+import type { Viewpoint } from '../../../features/crowd/viewpoint.js'
 
 /** An `ArrayCamera`, as for XR or a split screen, looks through several. */
 export const countEyes = (camera: Camera): number => (camera as ArrayCamera).cameras?.length || 1
