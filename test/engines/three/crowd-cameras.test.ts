@@ -91,6 +91,18 @@ test('a shadow map is narrowed to the view, unless it is kept or another camera 
   expect(casters()).toBe(2)
 })
 
+test('a shadow map that was last drawn whole is not drawn again once it is kept', () => {
+  const { frame, draw, drawShadow, main, sun } = createScene([[0], [-20]])
+  const casters = () => [frame(), drawShadow(), draw(main)][1]
+  const counts = [casters(), casters()]
+  main.position.z = 100
+  counts.push(casters())
+  sun.shadow.autoUpdate = false
+  main.position.z = 10
+  frame()
+  expect([...counts, sun.shadow.needsUpdate]).toEqual([2, 1, 2, false])
+})
+
 test('cameras that come and go keep no more than a few textures', () => {
   const { frame, draw } = createScene([[0], [40]])
   frame()

@@ -102,10 +102,12 @@ export class Cameras {
   selectCasters(camera: Camera, viewer: Camera | undefined, updates: ShadowUpdates): Selection {
     const { main, crowd, page, shadows } = this
     viewer ??= main.camera!
-    if (page.records.counts[0].withCasters === crowd.live.length && this.hasDetailFor(viewer)) return page.withCasters
-    if (this.isHidden) return this.selectForOther(camera, viewer, false)
+    const hasAll = page.records.counts[0].withCasters === crowd.live.length && this.hasDetailFor(viewer)
     const isAlone = viewer === main.camera && crowd.frame > Math.max(this.firstDrawn, this.sharedUntil)
-    const isNarrowed = isAlone && shadows.tryToNarrow(updates)
+    const isNarrowed = !hasAll && !this.isHidden && isAlone && shadows.tryToNarrow(updates)
+    if (!isNarrowed) shadows.noteWhole()
+    if (hasAll) return page.withCasters
+    if (this.isHidden) return this.selectForOther(camera, viewer, false)
     const isForeseen = (isNarrowed || !this.isForecastNarrowed) && main.isCurrent(viewer) && shadows.wasExpected(camera)
     return isForeseen ? page.withCasters : this.selectForOther(camera, viewer, isNarrowed)
   }

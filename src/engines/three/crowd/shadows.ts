@@ -23,7 +23,7 @@ export class Shadows {
   private readonly list = new LightList()
   /** By light: its shadow camera, as the last forecast expected it. */
   private readonly expected: Sight[] = []
-  private readonly narrowed = new WeakSet<ShadowUpdates>()
+  private narrowed = new WeakSet<ShadowUpdates>()
   private ofRenderer: ShadowUpdates | undefined = undefined
 
   /** Also has a narrowed map drawn once more, in full, if it has stopped updating. */
@@ -93,6 +93,11 @@ export class Shadows {
       if (this.shadowOf(index)?.autoUpdate) this.narrowed.add(this.shadowOf(index)!)
     this.narrowed.add(ofRenderer)
     return true
+  }
+
+  /** The map that is being drawn has all its casters, so it may be kept as it is. */
+  noteWhole(): void {
+    if (this.ofRenderer && this.narrowed.has(this.ofRenderer)) this.narrowed = new WeakSet()
   }
 
   private shadowOf(index: number): LightShadow | undefined {
