@@ -59,6 +59,7 @@ const pointer = { x: WIDTH / 2, y: 0 }
 let wantsToShoot = false
 addEventListener('keydown', ({ code }) => pressed.add(code))
 addEventListener('keyup', ({ code }) => pressed.delete(code))
+addEventListener('blur', () => pressed.clear())
 app.canvas.onpointermove = ({ clientX, clientY }): void =>
   app.renderer.events.mapPositionToPoint(pointer, clientX, clientY)
 app.canvas.onpointerdown = (): void => void (wantsToShoot = true)
@@ -100,23 +101,26 @@ function collide(): void {
 }
 
 function step(): void {
+  if (wantsToSave) save()
   move()
   aimAndShoot()
   collide()
 }
 
-// Within a step, the components hold the true values rather than the ones that are shown.
 const savedEntities = (): EntityId[] => [...query(world, [Or(Ship, Turret, Bullet)])]
-document.querySelector<HTMLElement>('#save')!.onclick = (): unknown =>
-  runFixedStep(world, () => {
-    const snapshot = createSnapshotSerializer(world, SAVED, new ArrayBuffer(1_000_000))(savedEntities())
-    localStorage.setItem('save-2d', JSON.stringify([...new Uint8Array(snapshot)]))
-  })
+let wantsToSave = false
+/** Called within a step, where the components hold the true values rather than the ones that are shown. */
+function save(): void {
+  wantsToSave = false
+  const snapshot = createSnapshotSerializer(world, SAVED, new ArrayBuffer(1_000_000))(savedEntities())
+  localStorage.setItem('save-2d', JSON.stringify([...new Uint8Array(snapshot)]))
+}
+document.querySelector<HTMLElement>('#save')!.onclick = (): void => void (wantsToSave = true)
 document.querySelector<HTMLElement>('#load')!.onclick = (): void => {
-  const save = localStorage.getItem('save-2d')
-  if (!save) return
+  const saved = localStorage.getItem('save-2d')
+  if (!saved) return
   for (const eid of [...query(world, [Velocity])]) removeHierarchy(world, eid)
-  const loaded = createSnapshotDeserializer(world, SAVED)(Uint8Array.from(JSON.parse(save)).buffer)
+  const loaded = createSnapshotDeserializer(world, SAVED)(Uint8Array.from(JSON.parse(saved)).buffer)
   for (const eid of loaded.values()) addInterpolation(world, eid)
 }
 

@@ -141,6 +141,7 @@ addEventListener('keydown', ({ code, repeat }) => {
   playClip(world, member, strike, { layer: 1, mask: 'Chest', loop: false, fade: 0.1, fadeOut: 0.2 })
 })
 addEventListener('keyup', ({ code }) => pressed.delete(code))
+addEventListener('blur', () => pressed.clear())
 canvas.addEventListener('click', ({ offsetX, offsetY }) => {
   const raycaster = new Raycaster()
   raycaster.setFromCamera(
@@ -179,6 +180,7 @@ function hurtNear(point: vec3): boolean {
 }
 
 function step(): void {
+  if (wantsToSave) save()
   const [player] = query(world, [Player])
   steer(player)
   physics.step()
@@ -213,18 +215,20 @@ function report(player: EntityId): void {
     `At ${place}. ${looks.size - 1} guards${aim}. Speed ${Math.round(pace.speed)}.`
 }
 
-// Within a step, the components hold the true values rather than the ones that are shown.
 const savedEntities = (): EntityId[] => [...query(world, [Or(Fighter, Crate)])]
-document.querySelector<HTMLElement>('#save')!.onpointerup = (): unknown =>
-  runFixedStep(world, () => {
-    const snapshot = createSnapshotSerializer(world, SAVED, new ArrayBuffer(100_000))(savedEntities())
-    localStorage.setItem('save', JSON.stringify([...new Uint8Array(snapshot)]))
-  })
+let wantsToSave = false
+/** Called within a step, where the components hold the true values rather than the ones that are shown. */
+function save(): void {
+  wantsToSave = false
+  const snapshot = createSnapshotSerializer(world, SAVED, new ArrayBuffer(100_000))(savedEntities())
+  localStorage.setItem('save', JSON.stringify([...new Uint8Array(snapshot)]))
+}
+document.querySelector<HTMLElement>('#save')!.onpointerup = (): void => void (wantsToSave = true)
 document.querySelector<HTMLElement>('#load')!.onpointerup = (): void => {
-  const save = localStorage.getItem('save')
-  if (!save) return
+  const saved = localStorage.getItem('save')
+  if (!saved) return
   for (const eid of savedEntities()) removeHierarchy(world, eid)
-  createSnapshotDeserializer(world, SAVED)(Uint8Array.from(JSON.parse(save)).buffer).forEach((eid) => equip(eid))
+  createSnapshotDeserializer(world, SAVED)(Uint8Array.from(JSON.parse(saved)).buffer).forEach((eid) => equip(eid))
 }
 
 Fighter.health.fill(FULL_HEALTH)
