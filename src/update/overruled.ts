@@ -26,7 +26,7 @@ function checkWrite(parts: OverrulingParts, stage: Stage, eid: number): void {
   // A serializer writes what the angles give, or gave a frame ago.
   if (quat.equals(quat.normalize(written, written), other)) return
   if (quat.equals(written, eulerToQuaternion(other, readValue(storage, owner, eid, other), eulerOrderOf(owner)))) return
-  const message = `Entity ${eid}: ${NAMES[owner]} undoes a write to ${NAMES[output]}. Write that, or remove it.`
+  const message = `Entity ${eid}: ${NAMES[owner]} undoes a write to ${NAMES[output]}. Write the angles, or remove them.`
   warnOnce(parts, 'overruled', message, [eid])
 }
 

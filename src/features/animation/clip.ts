@@ -150,7 +150,9 @@ function checkTrack(definition: TrackDefinition, fail: (problem: string) => neve
   const isFieldSound = isCount(field)
     ? field < fields && !isQuaternion(definition)
     : isMorph && typeof field === 'string'
-  if (field !== undefined && !isFieldSound) fail(`${component} has no field ${show(field)} that can be driven alone`)
+  const remedy = typeof field === 'string' ? '. Give a number: 0 for x, 1 for y or 2 for z' : ''
+  if (field !== undefined && !isFieldSound)
+    fail(`${component} has no field ${show(field)} that can be driven alone${remedy}`)
 
   const track: Track = { ...definition, interpolation, times: readList('times'), values: readList('values') }
   for (let key = 1; key < track.times.length; key++)
