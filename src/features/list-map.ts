@@ -1,10 +1,16 @@
+const NONE: readonly never[] = []
+
 /** Any number of values for each key. A key goes with its last value, so that nothing is kept alive by it. */
 export class ListMap<Key, Value> {
   private readonly lists = new Map<Key, readonly Value[]>()
 
   /** In the order in which they were added. Later edits do not change the list. */
   get(key: Key): readonly Value[] {
-    return this.lists.get(key) ?? []
+    return this.lists.get(key) ?? NONE
+  }
+
+  has(key: Key): boolean {
+    return this.lists.has(key)
   }
 
   add(key: Key, value: Value): void {

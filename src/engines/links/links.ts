@@ -4,6 +4,7 @@ import { requireTransform } from '../../ecs/checks.js'
 import { isInWorld } from '../../ecs/internals.js'
 import { show, TransformError, warn } from '../../errors/errors.js'
 import { requireOneOf, warnOfUnknownOptions } from '../../errors/options.js'
+import { ListMap } from '../../features/list-map.js'
 import { finishEdit } from '../../hierarchy/helper-call.js'
 import { matricesOf } from '../../memory/storage.js'
 import { matricesDiffer, writeValue } from '../../memory/values.js'
@@ -28,7 +29,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
   private readonly Pulled = {}
   readonly components = [this.Pulled]
   protected readonly pulled = new Map<EntityId, Thing>()
-  protected readonly pullers = new Map<Thing, EntityId[]>()
+  protected readonly pullers = new ListMap<Thing, EntityId>()
   /** The objects that go with their entities, and those whose entities have gone. */
   private readonly owned = new Map<EntityId, Thing>()
   private readonly abandoned = new Set<Thing>()
@@ -73,7 +74,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
     if (removeWithEntity) this.owned.set(eid, thing)
     if (direction === 'pull') {
       this.pulled.set(eid, thing)
-      this.pullers.set(thing, [...(this.pullers.get(thing) ?? []), eid])
+      this.pullers.add(thing, eid)
       addComponent(parts.entities.world, eid, this.Pulled)
     } else {
       this.addPush(eid, thing, direction === 'both')
@@ -91,7 +92,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
 
   entityOf(thing: Thing): EntityId | null {
     const link = pushLinkOf(thing)
-    return (link?.context as unknown) === this ? link!.eid : (this.pullers.get(thing)?.[0] ?? null)
+    return (link?.context as unknown) === this ? link!.eid : (this.pullers.get(thing)[0] ?? null)
   }
 
   pull(): void {
@@ -182,9 +183,7 @@ export abstract class EngineLinks<Thing extends object> implements Feature {
     const thing = this.pulled.get(eid)
     if (thing) {
       this.pulled.delete(eid)
-      const others = this.pullers.get(thing)!.filter((other) => other !== eid)
-      if (others.length > 0) this.pullers.set(thing, others)
-      else this.pullers.delete(thing)
+      this.pullers.delete(thing, eid)
     }
     this.dropPush(eid, this.queries.hasObjectFor(eid))
   }
