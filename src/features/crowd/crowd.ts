@@ -76,7 +76,7 @@ export class CrowdState {
     if (this.isLean || shares) this.poser = new Poser(model, this.rig, owner, registry.animators.frame, registry.kernel)
     if (shares) this.table = new PoseTable(this.poser!, this.palettes)
     if (this.isLean) this.target = new LeanTarget(registry, this, this.poser!)
-    this.records = new Records(registry, this, owner)
+    this.records = new Records(this, owner)
   }
 
   /** Sets how many members there is room for, prefabs included, so that neither a frame nor a tag can run out. */

@@ -12,8 +12,7 @@ import { addAnimator } from '../animation/animation.js'
 import { setBounds } from '../culling/culling.js'
 import { CrowdState, type CrowdPlan } from './crowd.js'
 import { crowdsOf } from './registry.js'
-
-const ORIGIN = [0, 0, 0] as const
+import { ORIGIN } from './viewpoint.js'
 
 function addSockets(world: World, root: EntityId, count: number): EntityId[] {
   const state = currentStateOf(world)

@@ -27,15 +27,16 @@ export class Records {
   readonly counts: readonly Counts[]
   /** By part: each `Side` that some record shows it with. */
   readonly sides: Uint8Array
+  private readonly registry: CrowdRegistry
   private restPoseAt = -1
   /** The frame whose records a member's new one points back to, or −1 for none. */
   private previousFrame = -1
 
   constructor(
-    private readonly registry: CrowdRegistry,
     private readonly crowd: CrowdState,
     readonly owner: Owner,
   ) {
+    this.registry = crowd.registry
     this.texels = new Texels(owner)
     this.sides = new Uint8Array(crowd.model.parts.length)
     this.counts = [0, ...crowd.layout.levels].map(() => ({ inView: 0, withCasters: 0 }))

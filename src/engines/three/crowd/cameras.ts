@@ -107,8 +107,8 @@ export class Cameras {
     const isNarrowed = !hasAll && !this.isHidden && isAlone && shadows.tryToNarrow(updates)
     if (!isNarrowed) shadows.noteWhole()
     if (hasAll) return page.withCasters
-    if (this.isHidden) return this.selectForOther(camera, viewer, false)
-    const isForeseen = (isNarrowed || !this.isForecastNarrowed) && main.isCurrent(viewer) && shadows.wasExpected(camera)
+    const mayUseForecast = !this.isHidden && (isNarrowed || !this.isForecastNarrowed)
+    const isForeseen = mayUseForecast && main.isCurrent(viewer) && shadows.wasExpected(camera)
     return isForeseen ? page.withCasters : this.selectForOther(camera, viewer, isNarrowed)
   }
 

@@ -29,8 +29,8 @@ export interface Part extends ModelPart {
   /** Its node's slot if it is rigid, and otherwise nothing. */
   readonly rigidSlot: number | undefined
   readonly morphs: Morphs | undefined
-  /** From a skinned mesh's own space, where materials expect its vertices, to the model's. Nothing if they are one. */
-  readonly toModel: Matrix4 | undefined
+  /** Between a skinned mesh's own space, where materials expect its vertices, and the model's. Nothing if they are one. */
+  readonly space: { readonly toModel: Matrix4; readonly toMesh: Matrix4 } | undefined
   /** The `renderOrder` of the nearest group above it. */
   readonly groupOrder: number
 }
@@ -44,6 +44,13 @@ export const MODEL_SOURCE = { ...THREE, parent: undefined } as Source<Object3D>
 function levelsOf(node: Object3D | null): LOD['levels'] {
   const { isLOD, autoUpdate, levels } = Object(node) as LOD
   return isLOD && autoUpdate && levels.length > 1 ? levels : []
+}
+
+function spaceOf(world: Float64Array): Part['space'] {
+  const toModel = new Matrix4().fromArray(world)
+  const inverse = newMatrix()
+  if (toModel.equals(IDENTITY) || !invertOrZero(inverse, world)) return undefined
+  return { toModel, toMesh: new Matrix4().fromArray(inverse) }
 }
 
 export class ThreeModel implements Model {
@@ -104,15 +111,13 @@ export class ThreeModel implements Model {
     const isSkinned = 'isSkinnedMesh' in source && geometry.hasAttribute('skinWeight')
     if (isSkinned) this.addSkin(source as SkinnedMesh, node, geometry, needs)
     const rigidSlot = isSkinned ? undefined : this.findSlot(node, IDENTITY)
-    const rest = new Matrix4().fromArray(world)
-    const hasOwnSpace = isSkinned && !rest.equals(IDENTITY) && invertOrZero(newMatrix(), world)
     this.parts.push({
       source,
       node,
       geometry,
       rigidSlot,
       needs,
-      toModel: hasOwnSpace ? rest : undefined,
+      space: isSkinned ? spaceOf(world) : undefined,
       groupOrder,
       isMirrored: isMirrored(world, 0),
       morphs,

@@ -16,7 +16,7 @@ export class Page {
 
   constructor(
     crowd: CrowdState,
-    readonly records = crowd.owner.build((owner) => new Records(crowd.registry, crowd, owner)),
+    readonly records = crowd.owner.build((owner) => new Records(crowd, owner)),
   ) {
     this.texels = new TexelTexture(records.texels)
   }

@@ -32,8 +32,8 @@ export class Sight implements Viewpoint {
   }
 
   /** Whether this is that camera's, and it still sees the same. */
-  isCurrent(camera: Camera | undefined): boolean {
-    if (!camera || camera !== this.camera || countEyes(camera) !== this.eyes) return false
+  isCurrent(camera: Camera): boolean {
+    if (camera !== this.camera || countEyes(camera) !== this.eyes) return false
     for (let eye = 0; eye < this.eyes; eye++)
       if (!this.viewProjections[eye].equals(viewProjectionOf(camera, eye))) return false
     return true

@@ -46,7 +46,7 @@ function place({ part }: Batch): string {
   const ofSlot = (slot: string): string => `crowdPoseMatrix(${MATRIX_TEXELS} * ${slot})`
   if (part.rigidSlot !== undefined) return `crowdSkin = mat4(1.0); crowdWorld *= ${ofSlot('crowdRigidSlot')};`
   const skin = [...'xyzw'].map((at) => `crowdWeights.${at} * ${ofSlot(`int(crowdSlots.${at})`)}`).join(' + ')
-  return part.toModel ? `crowdSkin = crowdToMesh * (${skin}); crowdWorld *= crowdToModel;` : `crowdSkin = ${skin};`
+  return part.space ? `crowdSkin = crowdToMesh * (${skin}); crowdWorld *= crowdToModel;` : `crowdSkin = ${skin};`
 }
 
 /** Defines `crowdReadMember`, which returns false if this object does not draw the member. */
@@ -104,8 +104,8 @@ export function createUniforms({ view, part, place }: Batch): Uniforms {
     crowdWeightsAt: place.weightsAt,
     crowdRigidSlot: part.rigidSlot ?? 0,
     crowdMorphCount: part.morphCount,
-    crowdToModel: part.toModel,
-    crowdToMesh: part.toModel?.clone().invert(),
+    crowdToModel: part.space?.toModel,
+    crowdToMesh: part.space?.toMesh,
   }
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]))
 }

@@ -83,7 +83,8 @@ export const WEBGL: Shading = {
     standInsOf.set(batch.plain, standIns).set(batch.mirrored, standIns)
   },
   prepare(renderer) {
-    if (!wrapped.has(renderer)) wrapDraws(renderer as unknown as WebGLRenderer)
+    if (wrapped.has(renderer)) return
+    wrapDraws(renderer as unknown as WebGLRenderer)
     wrapped.add(renderer)
   },
 }

@@ -77,7 +77,7 @@ function poseOf({ view }: Batch, { record, own, frame }: Place): List {
 
 /** As on a plain mesh, a skin moves vertices within the mesh's own space, and a rigid part moves that space. */
 export function readMember(batch: Batch, place: Place): Posed {
-  const { morphs, rigidSlot, toModel } = batch.part
+  const { morphs, rigidSlot, space } = batch.part
   const ofRecord: List = (offset) => place.own(place.record.add(offset))
   const ofPose = poseOf(batch, place)
   const changes = { positionChange: vec3(0).toVar(), normalChange: vec3(0).toVar() }
@@ -102,6 +102,6 @@ export function readMember(batch: Batch, place: Place): Posed {
       .map((at): Node<'vec4'> => ofSlot(int(slots[at]), row).mul(weights[at]))
       .reduce((sum, term) => sum.add(term)),
   )
-  if (!toModel) return { ...changes, skin, world }
-  return { ...changes, skin: uniform(toModel.clone().invert()).mul(skin).toVar(), world: world.mul(uniform(toModel)) }
+  if (!space) return { ...changes, skin, world }
+  return { ...changes, skin: uniform(space.toMesh).mul(skin).toVar(), world: world.mul(uniform(space.toModel)) }
 }
