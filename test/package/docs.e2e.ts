@@ -13,12 +13,10 @@ import { pushToThreeSystem } from 'bitecs-transforms/three'
 import { PerspectiveCamera } from 'three'
 import { generateApiReference } from '../../scripts/api-reference.js'
 import { describeChain, toBinary } from '../support/fbx-file.js'
-import { blocksIn, examplesIn, linesOf, run, tool } from './support.js'
+import { blocksIn, examplesIn, linesOf, NAVIGATOR, run, tool } from './support.js'
 
 // Inside the checkout, where the package's name and the engines resolve.
 const FOLDER = '.scratch/docs'
-// PixiJS reads this as it loads, and Node 20 has none.
-const NAVIGATOR = "data:text/javascript,globalThis.navigator ||= { userAgent: '' }"
 const pages = [
   'README.md',
   ...readdirSync('docs')

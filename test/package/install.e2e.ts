@@ -9,12 +9,10 @@ import { pathToFileURL } from 'node:url'
 import { build } from 'vite'
 import { measureBundles } from '../../scripts/bundle-sizes.js'
 import { describeChain, toAscii } from '../support/fbx-file.js'
-import { examplesIn, linesOf, run, tool } from './support.js'
+import { examplesIn, linesOf, NAVIGATOR, run, tool } from './support.js'
 
 const [example] = examplesIn('README.md')
 const compiled = (format) => transformSync(example.code, { loader: 'ts', format }).code
-// PixiJS reads this as it loads, and Node 20 has none.
-const NAVIGATOR = "data:text/javascript,globalThis.navigator ||= { userAgent: '' }"
 const top = mkdtempSync(join(tmpdir(), 'bitecs-transforms-'))
 const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 let tarball

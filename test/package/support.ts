@@ -2,6 +2,9 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 
+// PixiJS reads this as it loads, and Node 20 has none.
+export const NAVIGATOR = "data:text/javascript,globalThis.navigator ||= { userAgent: '' }"
+
 export function run(command, args, cwd = '.') {
   // The second variable would make a child `node` report to this test runner.
   const env = { ...process.env, NO_COLOR: '1', NODE_TEST_CONTEXT: undefined }
