@@ -45,7 +45,9 @@ export class Texels {
 
   /** Call it when all is written. */
   commit(): void {
-    if (floatsIn(rowsFor(SLACK * SLACK * SLACK * this.length) + 1) < this.floats.length) this.resize(SLACK)
+    // A whole number, as passing a fraction may allocate it.
+    const mostTexels = Math.ceil(SLACK * SLACK * SLACK * this.length)
+    if (floatsIn(rowsFor(mostTexels) + 1) < this.floats.length) this.resize(SLACK)
     this.version++
   }
 
